@@ -1,0 +1,71 @@
+/* The soil-aggregation automaton and the measurements of its patterns.
+ *
+ * The core is freestanding: it allocates nothing and keeps no state. Ask a
+ * `*_workspace` function for a size in bytes, then pass that much memory, in any
+ * alignment. Calls with separate workspaces may run at the same time.
+ *
+ * A pattern is one byte a cell, in row-major order: 1 is solid and 0 is void. */
+#ifndef CA_H
+#define CA_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* Within these limits a cell's index, and its packed coordinates, fit in 32 bits. */
+#define CA_MAX_CELLS 536870912
+#define CA_MAX_SIDE 1048576
+#define CA_MAX_DIMS 18
+
+typedef enum { CA_OK, CA_STOPPED, CA_INVALID } ca_status;
+
+/* Every path gives the same bits. They differ in speed alone. */
+typedef enum { CA_PLAIN, CA_PORTABLE, CA_AVX2, CA_AVX512 } ca_path;
+
+typedef struct {
+    uint32_t dims;
+    uint32_t side[CA_MAX_DIMS];
+} ca_domain;
+
+typedef struct {
+    uint64_t sigma;
+    uint64_t sigma_agglomerate;
+    uint32_t solid; /* solid cells in each pattern */
+    ca_domain domain;
+} ca_model;
+
+/* Patterns number `first` to `first + count - 1` of the sequence that `seed` names. */
+typedef struct {
+    uint64_t seed;
+    uint64_t first;
+    uint32_t count;
+    uint8_t *patterns;
+} ca_batch;
+
+/* Another thread ends a call early by setting `*stop`. The output is then undefined. */
+typedef const volatile int32_t *ca_stop;
+
+/* Whether this processor can run `path`. Ask before passing a path to any function. */
+int ca_supports(ca_path path);
+
+/* Fills the batch with initial states: `model->solid` cells, placed uniformly. */
+ca_status ca_scatter(ca_path path, const ca_model *model, const ca_batch *batch,
+                     ca_stop stop);
+
+/* Applies `steps` steps, in place, to patterns that have had `steps_done` already. */
+uint64_t ca_advance_workspace(ca_path path, const ca_model *model, uint32_t count);
+ca_status ca_advance(ca_path path, const ca_model *model, const ca_batch *batch,
+                     uint64_t steps_done, uint64_t steps, void *workspace, ca_stop stop);
+
+/* Writes the number of particles of each pattern to `particles`, and their sizes, pattern
+ * after pattern, to `sizes`, which has room for one entry per solid cell and one more. */
+uint64_t ca_particles_workspace(const ca_domain *domain);
+ca_status ca_particles(ca_path path, const ca_domain *domain, int periodic,
+                       const uint8_t *patterns, uint32_t count, uint32_t *particles,
+                       uint32_t *sizes, void *workspace, ca_stop stop);
+
+/* The L1 distance of each of `a` to each of `b`, as an a_count x b_count matrix. Here a
+ * pattern is packed, one bit a cell, into `words` words that end in zeros. */
+ca_status ca_distances(ca_path path, const uint64_t *a, uint32_t a_count, const uint64_t *b,
+                       uint32_t b_count, uint32_t words, uint32_t *distances, ca_stop stop);
+
+#endif

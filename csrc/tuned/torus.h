@@ -1,0 +1,67 @@
+/* The geometry of the tuned path. A 2-D torus is a 3-D one of depth 1. */
+
+enum { SHORT_RANGE = 3 }; /* agglomerate ranges up to here have unrolled code */
+
+typedef struct {
+    int32_t z, y, x;
+} point;
+
+typedef struct {
+    point low, high; /* both included */
+} box;
+
+typedef struct {
+    const ca_domain *domain;
+    int dims;
+    point side;
+    uint32_t solid;
+    row_layout layout;
+    uint32_t *row_offset; /* of row y, in words, also for y off either edge */
+    uint32_t x_bits, y_bits;
+    range_table ranges;
+    ca_stop stop;
+} torus;
+
+INLINE uint32_t bits_for(int32_t side) {
+    return 32 - (uint32_t)__builtin_clz((uint32_t)side - 1);
+}
+
+INLINE torus make_torus(const ca_model *model, arena *space, ca_stop stop) {
+    const ca_domain *domain = &model->domain;
+    const uint32_t *last = domain->side + domain->dims - 1;
+    torus t = {.domain = domain, .dims = (int)domain->dims, .solid = model->solid};
+    t.side =
+        (point){t.dims == 3 ? (int32_t)last[-2] : 1, (int32_t)last[-1], (int32_t)*last};
+    t.layout = rows_of(domain);
+    t.x_bits = bits_for(t.side.x);
+    t.y_bits = bits_for(t.side.y);
+    t.ranges = ca_make_ranges(model, space);
+    t.stop = stop;
+
+    t.row_offset = TAKE(space, uint32_t, 3 * t.side.y);
+    if (space->memory) {
+        t.row_offset += t.side.y;
+        for (int32_t y = -t.side.y; y < 2 * t.side.y; y++)
+            t.row_offset[y] = (uint32_t)wrap(y, t.side.y) * t.layout.pitch;
+    }
+    return t;
+}
+
+/* The smallest box around the distinct offsets within `range`. */
+INLINE box offsets_within(point side, int32_t range) {
+    return (box){{lowest_offset(side.z, range), lowest_offset(side.y, range),
+                  lowest_offset(side.x, range)},
+                 {highest_offset(side.z, range), highest_offset(side.y, range),
+                  highest_offset(side.x, range)}};
+}
+
+/* Lists of cells hold their coordinates as bit fields, which unpack without a division. */
+INLINE uint32_t pack_point(const torus *t, point p) {
+    return ((uint32_t)p.z << t->y_bits | (uint32_t)p.y) << t->x_bits | (uint32_t)p.x;
+}
+
+INLINE point unpack_point(const torus *t, int dims, uint32_t cell) {
+    uint32_t row = cell >> t->x_bits, z = dims == 3 ? row >> t->y_bits : 0;
+    return (point){(int32_t)z, (int32_t)(row - (z << t->y_bits)),
+                   (int32_t)(cell & ((1u << t->x_bits) - 1))};
+}
