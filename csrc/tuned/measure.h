@@ -23,18 +23,26 @@ KERNEL static ca_status particle_sizes(const ca_domain *domain, bool periodic,
     return *stop ? CA_STOPPED : CA_OK;
 }
 
+/* One pattern against `count` others, which share the loads of its words. */
+KERNEL INLINE void distances_from(const uint64_t *a, const uint64_t *b, size_t count,
+                                  size_t words, uint32_t *distances) {
+    uint64_t differing[4] = {0};
+    for (size_t k = 0; k < words; k++)
+        for (size_t j = 0; j < count; j++)
+            differing[j] += count_bits(a[k] ^ b[j * words + k]);
+    for (size_t j = 0; j < count; j++)
+        distances[j] = (uint32_t)differing[j];
+}
+
 KERNEL static ca_status l1_distances(const uint64_t *a, uint32_t a_count, const uint64_t *b,
                                      uint32_t b_count, uint32_t words, uint32_t *distances,
                                      ca_stop stop) {
-    for (uint32_t i = 0; i < a_count; i++, a += words) {
-        if (*stop)
-            return CA_STOPPED;
-        for (size_t j = 0; j < b_count; j++) {
-            uint64_t differing = 0;
-            for (size_t k = 0; k < words; k++)
-                differing += count_bits(a[k] ^ b[j * words + k]);
-            *distances++ = (uint32_t)differing;
-        }
+    for (uint32_t i = 0; i < a_count; i++, a += words, distances += b_count) {
+        size_t j = 0;
+        for (; j + 4 <= b_count && !*stop; j += 4)
+            distances_from(a, b + j * words, 4, words, distances + j);
+        for (; j < b_count && !*stop; j++)
+            distances_from(a, b + j * words, 1, words, distances + j);
     }
-    return CA_OK;
+    return *stop ? CA_STOPPED : CA_OK;
 }
