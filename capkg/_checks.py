@@ -1,0 +1,65 @@
+"""Turns what users pass into plain values, or says what is wrong with it."""
+
+import math
+import numbers
+import reprlib
+from collections.abc import Iterable
+
+import numpy as np
+
+
+def shown(value: object) -> str:
+    """Return a short form of `value`, for a message."""
+    if isinstance(value, int) and value.bit_length() > 256:
+        return f"a number of {int(math.log10(abs(value))) + 1} digits"
+    return reprlib.repr(value.item() if isinstance(value, np.generic) else value)
+
+
+def _number(value: object, name: str, kind: str) -> numbers.Real:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real):
+        raise TypeError(f"`{name}` must be {kind}, not {shown(value)}.")
+    return value
+
+
+def whole_number(value: object, name: str, least: int = 0, most: int | None = None) -> int:
+    """Return `value` as an int. A float such as 5.0 counts."""
+    number = _number(value, name, "a whole number")
+    if not isinstance(number, numbers.Integral) and not (
+        math.isfinite(number) and number == math.floor(number)
+    ):
+        raise ValueError(f"`{name}` must be a whole number, not {shown(value)}.")
+    whole = int(number)  # type: ignore[call-overload]
+    if whole < least:
+        raise ValueError(f"`{name}` must be at least {least}, not {shown(value)}.")
+    if most is not None and whole > most:
+        raise ValueError(f"`{name}` must be at most {most}, not {shown(value)}.")
+    return whole
+
+
+def between(value: object, name: str, low: float, high: float) -> float:
+    """Return `value` as a float strictly between `low` and `high`."""
+    number = _number(value, name, "a number")
+    if number <= low or not number < high:
+        raise ValueError(
+            f"`{name}` must lie strictly between {low} and {high}, not {shown(value)}."
+        )
+    return float(number)
+
+
+def flag(value: object, name: str) -> bool:
+    """Return `value` as a bool."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"`{name}` must be True or False, not {shown(value)}.")
+    return bool(value)
+
+
+def known(names: Iterable[object], choices: Iterable[str], kind: str) -> None:
+    """Raise ValueError for the first of `names` that is not among `choices`."""
+    choices = list(choices)
+    for name in names:
+        if name not in choices:
+            raise ValueError(
+                f"Unknown {kind} {shown(name)}. Choose from {', '.join(choices)}."
+            )

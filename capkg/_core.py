@@ -1,0 +1,143 @@
+"""The only module that touches the C core. Callers pass C-ordered arrays that are valid."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from ._ffi import ffi, lib
+
+MAX_CELLS: int = lib.CA_MAX_CELLS
+MAX_SIDE: int = lib.CA_MAX_SIDE
+MAX_DIMS: int = lib.CA_MAX_DIMS
+LANES = 16  # the tuned path is fastest on this many patterns at a time
+
+_ALL_PATHS = {
+    "plain": lib.CA_PLAIN,
+    "portable": lib.CA_PORTABLE,
+    "avx2": lib.CA_AVX2,
+    "avx512": lib.CA_AVX512,
+}
+PATHS = tuple(name for name, path in _ALL_PATHS.items() if lib.ca_supports(path))
+
+_ARRAY_TYPES = {
+    np.dtype(name): f"{name}_t[]" for name in ("uint8", "int32", "uint32", "uint64")
+}
+
+
+def path_name() -> str:
+    """Return the path that ``CAPKG_PATH`` asks for, or else the fastest."""
+    name = os.environ.get("CAPKG_PATH") or PATHS[-1]
+    if name not in PATHS:
+        raise ValueError(
+            f"CAPKG_PATH is {name!r}, but this processor runs only {', '.join(PATHS)}. "
+            "Choose one of these, or unset the variable."
+        )
+    return name
+
+
+def _path() -> int:
+    return _ALL_PATHS[path_name()]
+
+
+def _pointer(array: np.ndarray) -> Any:
+    return ffi.from_buffer(_ARRAY_TYPES[array.dtype], array)
+
+
+def _workspace(size: int) -> Any:
+    return _pointer(np.empty(size, np.uint8))
+
+
+def _check(status: int) -> None:
+    if status == lib.CA_INVALID:
+        raise RuntimeError("The C core refused its arguments. This is a bug in capkg.")
+    if status == lib.CA_STOPPED:
+        raise InterruptedError
+
+
+def _domain(shape: tuple[int, ...]) -> Any:
+    return ffi.new("ca_domain *", {"dims": len(shape), "side": shape})
+
+
+class Model:
+    """An automaton as the C core sees it. Methods work in place on a batch of patterns."""
+
+    def __init__(self, shape: tuple[int, ...], solid: int, sigmas: tuple[int, int]) -> None:
+        # Far below the largest word, every range already covers the largest domain.
+        cell, agglomerate = (min(sigma, 2**64 - 1) for sigma in sigmas)
+        self._model = ffi.new("ca_model *", [cell, agglomerate, solid, [len(shape), shape]])
+        self._path = _path()
+
+    def workspace(self, count: int) -> int:
+        """Return the bytes that advancing `count` patterns takes."""
+        return lib.ca_advance_workspace(self._path, self._model, min(count, LANES))
+
+    def scatter(
+        self, patterns: np.ndarray, seed: int, first: int, stop: np.ndarray
+    ) -> None:
+        """Fill `patterns` with the initial states from number `first` on."""
+        cells = _pointer(patterns)
+        batch = ffi.new("ca_batch *", [seed, first, len(patterns), cells])
+        _check(lib.ca_scatter(self._path, self._model, batch, _pointer(stop)))
+
+    def advance(
+        self, patterns: np.ndarray, seed: int, first: int, steps: range, stop: np.ndarray
+    ) -> None:
+        """Take `patterns` from step ``steps.start`` to step ``steps.stop``."""
+        cells, space = _pointer(patterns), _workspace(self.workspace(len(patterns)))
+        batch = ffi.new("ca_batch *", [seed, first, len(patterns), cells])
+        _check(
+            lib.ca_advance(
+                self._path,
+                self._model,
+                batch,
+                steps.start,
+                len(steps),
+                space,
+                _pointer(stop),
+            )
+        )
+
+
+def particles_workspace(shape: tuple[int, ...]) -> int:
+    """Return the bytes that labelling patterns of this shape takes."""
+    return lib.ca_particles_workspace(_domain(shape))
+
+
+def particles(
+    patterns: np.ndarray, periodic: bool, stop: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each pattern's number of particles, and all their sizes, pattern by pattern."""
+    shape = patterns.shape[1:]
+    counts = np.empty(len(patterns), np.uint32)
+    sizes = np.empty(patterns.size + 1, np.uint32)
+    _check(
+        lib.ca_particles(
+            _path(),
+            _domain(shape),
+            periodic,
+            _pointer(patterns),
+            len(patterns),
+            _pointer(counts),
+            _pointer(sizes),
+            _workspace(particles_workspace(shape)),
+            _pointer(stop),
+        )
+    )
+    return counts.astype(np.int64), sizes[: counts.sum()].astype(np.int64)
+
+
+def distances(a: np.ndarray, b: np.ndarray, out: np.ndarray, stop: np.ndarray) -> None:
+    """Write the L1 distance of each packed pattern of `a` to each of `b` into `out`."""
+    _check(
+        lib.ca_distances(
+            _path(),
+            _pointer(a),
+            len(a),
+            _pointer(b),
+            len(b),
+            a.shape[1],
+            _pointer(out),
+            _pointer(stop),
+        )
+    )

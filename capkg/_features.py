@@ -1,0 +1,102 @@
+"""Features: how two subsets of patterns become one sample of scalars."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+
+from . import _checks, _measures, _patterns
+from ._bins import Ecdf
+
+Key = str | Callable[[np.ndarray], Any]
+
+NUMBERS = {
+    "aps": _measures.average_particle_size,
+    "surface": _measures.surface,
+    "particles": _measures.particles,
+    "compactness": _measures.compactness,
+    "euler": _measures.euler,
+    "interior": _measures.interior,
+}
+
+
+@dataclass(frozen=True)
+class Feature:
+    """A measurement of patterns. Its kind says what `measure` returns for a stack of them.
+
+    ``bits`` is the packed patterns, ``number`` is one number a pattern, and ``sample`` is
+    the length of each pattern's sample with all the samples joined.
+    """
+
+    name: str
+    kind: Literal["bits", "number", "sample"]
+    measure: Callable[[np.ndarray], Any]
+
+    def compare(self, a: Any, b: Any) -> Ecdf:
+        """Return the distribution of the scalars that two measured subsets give."""
+        if self.kind == "bits":
+            scalars = _measures.l1_distances(a, b).ravel()
+        elif self.kind == "number":
+            scalars = np.abs(np.subtract.outer(a, b)).ravel()
+        else:
+            scalars = np.concatenate([a[1], b[1]])
+        if not scalars.size:
+            raise ValueError(
+                f"The feature {self.name!r} is empty for two whole subsets. "
+                "Use larger subsets or another feature."
+            )
+        return Ecdf.of(scalars)
+
+
+def _packed(patterns: np.ndarray) -> np.ndarray:
+    return _patterns.pack(patterns.reshape(len(patterns), -1))
+
+
+def _call(function: Callable, name: str, pattern: np.ndarray) -> np.ndarray:
+    """Apply a user's function. It gets a signed copy, so that differences cannot wrap."""
+    result = function(pattern.astype(np.int64))
+    try:
+        value = np.asarray(result)
+    except ValueError:
+        value = np.asarray(None)
+    if value.dtype.kind not in "biuf" or value.ndim > 1:
+        raise TypeError(
+            f"The feature {name!r} must return a number or a 1-D sample of numbers, "
+            f"not {_checks.shown(result)}."
+        )
+    value = value.astype(float)
+    if not (np.abs(value) < 1e100).all():  # NaN fails this too, and squares stay finite
+        raise ValueError(
+            f"The feature {name!r} returned {_checks.shown(result)}. "
+            "Its values must be finite, and under 1e100 in size."
+        )
+    return value
+
+
+def _measure_own(function: Callable, name: str, ndim: int, patterns: np.ndarray) -> Any:
+    values = [_call(function, name, pattern) for pattern in patterns]
+    if any(value.ndim != ndim for value in values):
+        raise TypeError(
+            f"The feature {name!r} returns a number for some patterns and a sample for "
+            "others. Make it return one kind."
+        )
+    if ndim == 0:
+        return np.array(values)
+    return np.array([len(value) for value in values]), np.concatenate(values)
+
+
+def resolve(key: Key, periodic: bool, example: np.ndarray) -> Feature:
+    """Look up a feature by name, or wrap a user's function, trying it on `example`."""
+    if callable(key):
+        name = str(getattr(key, "__name__", type(key).__name__))
+        ndim = _call(key, name, example).ndim
+        measure = partial(_measure_own, key, name, ndim)
+        return Feature(name, "sample" if ndim else "number", measure)
+    _checks.known([key], ["l1", "psd", *NUMBERS], "feature")
+    if key == "l1":
+        return Feature(key, "bits", _packed)
+    if key == "psd":
+        return Feature(key, "sample", partial(_measures.label, periodic=periodic))
+    return Feature(key, "number", partial(NUMBERS[key], periodic=periodic))

@@ -1,0 +1,258 @@
+"""The paper's Gaussian likelihood of eCDF vectors."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from itertools import combinations, pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _bins, _checks, _features, _memory, _patterns, _seeds
+from ._features import Feature, Key
+from ._gaussianity import Gaussianity, check
+from ._progress import progress
+from ._table import Table, Tabulated
+
+_SINGULAR = 1e12  # a condition number at which an inverse keeps four digits at best
+
+
+class EcdfLikelihood(Tabulated):
+    """A Gaussian fitted to the eCDF vectors of all pairs of subsets of the training patterns.
+
+    This is the method of Kazarnikov et al., doi:10.48550/arXiv.2301.13320.
+
+    Parameters
+    ----------
+    patterns : array_like, shape (n, ...)
+        The training patterns. 1 is solid and 0 is void.
+    features : dict, optional
+        The number of bins for each feature, ``{"l1": 20}`` by default. A feature is a name
+        from the table of features, or your own function of one pattern, which returns a
+        number or a 1-D sample.
+    subsets : int
+        The number of equal, consecutive subsets. It must divide ``n``.
+    cutoff : float
+        Bins stay where the mean eCDF lies between `cutoff` and ``1 - cutoff``.
+    periodic : bool
+        Whether features wrap around the edges of a pattern.
+
+    Attributes
+    ----------
+    bins : dict of numpy.ndarray
+        The selected radii of each feature.
+    vectors : numpy.ndarray, shape (pairs, bins)
+        The eCDF vector of each pair of subsets, with the features side by side.
+    mean, covariance : numpy.ndarray
+        The moments of `vectors`.
+    dense_bins, dense_vectors : dict of numpy.ndarray
+        The 50 preliminary radii of each feature, and the pairs' eCDFs at them.
+    subsets, subset_size : int
+        How the training patterns were split.
+
+    Warns
+    -----
+    UserWarning
+        If a feature has fewer distinct bins than asked for, or the pairs are few.
+    """
+
+    def __init__(
+        self,
+        patterns: ArrayLike,
+        features: Mapping[Any, int] | None = None,
+        subsets: int = 40,
+        *,
+        cutoff: float = 0.1,
+        periodic: bool = True,
+    ) -> None:
+        data = _patterns.as_patterns(patterns, "patterns")
+        wanted = _bin_counts({"l1": 20} if features is None else features)
+        cutoff = _checks.between(cutoff, "cutoff", 0, 0.5)
+        periodic = _checks.flag(periodic, "periodic")
+        self.subsets = _checks.whole_number(subsets, "subsets", 3)
+        self._features = {key: _features.resolve(key, periodic, data[0]) for key in wanted}
+        _check_split(
+            data, self.subsets, [(f, wanted[k]) for k, f in self._features.items()]
+        )
+        self.subset_size, self._shape = len(data) // self.subsets, data.shape[1:]
+
+        self.bins: dict[Key, np.ndarray] = {}
+        self.dense_bins: dict[Key, np.ndarray] = {}
+        self.dense_vectors: dict[Key, np.ndarray] = {}
+        self._measured: dict[Key, list[Any]] = {}
+        self.vectors = np.empty((math.comb(self.subsets, 2), 0))
+        for key, count in wanted.items():
+            self.vectors = np.hstack([self.vectors, self._fit(key, data, count, cutoff)])
+        self.mean = self.vectors.mean(axis=0)
+        self.covariance = np.atleast_2d(np.cov(self.vectors, rowvar=False))
+        self._whitening = _whitening(self.vectors, self.covariance)
+
+    def _fit(self, key: Key, data: np.ndarray, count: int, cutoff: float) -> np.ndarray:
+        """Choose one feature's bins, and return its part of the vectors."""
+        feature, pairs = self._features[key], math.comb(self.subsets, 2)
+        with progress(f"Measuring {feature.name}", self.subsets) as show:
+            measured = self._measured[key] = []
+            for subset in np.split(data, self.subsets):
+                measured.append(feature.measure(subset))
+                show(len(measured))
+
+        with progress(f"Comparing {feature.name}", pairs) as show:
+            pilot = np.concatenate(
+                [feature.compare(*p).thinned() for p in pairwise(measured)]
+            )
+            first = feature.compare(measured[0], measured[1]).values
+            span = first if len(first) > 1 else pilot
+            self.dense_bins[key] = np.linspace(span.min(), span.max(), _bins.DENSE)
+            radii = np.concatenate([self.dense_bins[key], _bins.candidates(pilot)])
+            curves = np.empty((pairs, len(radii)))
+            for i, pair in enumerate(combinations(measured, 2)):
+                curves[i] = feature.compare(*pair)(radii)
+                show(i + 1)
+
+        self.dense_vectors[key] = curves[:, : _bins.DENSE].copy()
+        chosen = _bins.DENSE + _bins.select(
+            curves.mean(axis=0)[_bins.DENSE :], count, cutoff
+        )
+        _check_bins(feature, len(chosen), count)
+        self.bins[key] = radii[chosen]
+        return curves[:, chosen]
+
+    def cost(self, patterns: ArrayLike, *, seed: int | None = None) -> float:
+        """Compare new patterns with one random training subset.
+
+        Parameters
+        ----------
+        patterns : array_like, shape (subset_size, ...)
+            As many patterns as one training subset holds.
+        seed : int, optional
+            Chooses the subset, which serves all features.
+
+        Returns
+        -------
+        float
+            The squared Mahalanobis distance of the eCDF vector from `mean`. Patterns like
+            the training data cost about as much as there are bins.
+        """
+        new = _patterns.as_patterns(patterns, "patterns")
+        if new.shape[1:] != self._shape:
+            raise ValueError(
+                f"The patterns differ in shape: {new.shape[1:]} here, but {self._shape} in "
+                "training. Simulate on the training data's domain."
+            )
+        if len(new) != self.subset_size:
+            raise ValueError(
+                f"The covariance holds for subsets of {self.subset_size} patterns, "
+                f"not {len(new)}. Pass exactly {self.subset_size}."
+            )
+        subset = (
+            _seeds.derive(_seeds.resolve(seed), _seeds.Purpose.SUBSET, 1)[0] % self.subsets
+        )
+        vector = np.concatenate(
+            [
+                f.compare(f.measure(new), self._measured[k][subset])(self.bins[k])
+                for k, f in self._features.items()
+            ]
+        )
+        return float(np.sum((self._whitening * (vector - self.mean)).sum(axis=1) ** 2))
+
+    def gaussianity(self) -> Gaussianity:
+        """Run the χ² check and a normality test per bin, on selected and on dense bins.
+
+        Returns
+        -------
+        Gaussianity
+        """
+        dense = np.hstack(list(self.dense_vectors.values()))
+        return Gaussianity(selected=check(self.vectors), dense=check(dense))
+
+    def _table(self) -> Table:
+        rows = [
+            (self._features[key].name, len(radii), radii[0], radii[-1])
+            for key, radii in self.bins.items()
+        ]
+        title = (
+            f"eCDF likelihood from {self.subsets} subsets of {self.subset_size} patterns "
+            f"({len(self.vectors)} pairs)"
+        )
+        return Table(["feature", "bins", "from", "to"], rows, title)
+
+
+def _bin_counts(features: object) -> dict[Key, int]:
+    if not isinstance(features, Mapping):
+        raise TypeError(
+            '`features` must give each feature\'s number of bins, as in {"l1": 20}, '
+            f"not {_checks.shown(features)}."
+        )
+    if not features:
+        raise ValueError('`features` is empty. Name at least one, as in {"l1": 20}.')
+    return {
+        key: _checks.whole_number(count, f"features[{_checks.shown(key)}]", 1, _bins.FINEST)
+        for key, count in features.items()
+    }
+
+
+def _check_split(data: np.ndarray, subsets: int, wanted: list[tuple[Feature, int]]) -> None:
+    n = len(data)
+    if n < subsets:
+        raise ValueError(
+            f"{n} patterns cannot fill {_checks.shown(subsets)} subsets. Lower `subsets`, "
+            "or use capkg.estimate, which works from one pattern."
+        )
+    if n % subsets:
+        raise ValueError(
+            f"{n} patterns do not divide evenly into {subsets} subsets. Change `subsets`, "
+            f"or leave out {n % subsets} with `patterns[:{n - n % subsets}]`."
+        )
+    pairs, bins = math.comb(subsets, 2), sum(count for _, count in wanted)
+    # A pooled vector is the average of two subsets' own, so further pairs add nothing new.
+    pooled = sum(count for feature, count in wanted if feature.kind == "sample")
+    if pairs <= bins or subsets <= pooled:
+        raise ValueError(
+            f"{subsets} subsets are too few for {bins} bins: the covariance needs more pairs "
+            "of subsets than bins, and more subsets than bins of pooled features such as "
+            "psd. Raise `subsets`, or ask for fewer bins."
+        )
+    if all(np.array_equal(data[0], pattern) for pattern in data[1:]):
+        raise ValueError(
+            f"All {n} patterns are identical, so they have no spread to learn from. "
+            "Simulate them in one call, or with a different seed each."
+        )
+    _memory.require(
+        8 * pairs * (_bins.FINEST + 3 * bins) + 24 * (n // subsets) ** 2,
+        f"Comparing {subsets} subsets of {n // subsets} patterns",
+        "Use fewer patterns, or a number of `subsets` nearer to their square root.",
+    )
+    if pairs < 3 * bins:
+        warnings.warn(
+            f"{pairs} pairs of subsets give a noisy covariance for {bins} bins, which "
+            "inflates every cost. Raise `subsets`, or ask for fewer bins.",
+            stacklevel=3,
+        )
+
+
+def _check_bins(feature: Feature, found: int, wanted: int) -> None:
+    if not found:
+        raise ValueError(
+            f"The feature {feature.name!r} hardly varies in these patterns: its eCDF has no "
+            "step between the cut-offs. Use another feature, or lower `cutoff`."
+        )
+    if found < wanted:
+        warnings.warn(
+            f"The feature {feature.name!r} has only {found} distinct bins between the "
+            f"cut-offs, so it gets {found} and not {wanted}.",
+            stacklevel=4,
+        )
+
+
+def _whitening(vectors: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    """Return the matrix W with ``W.T @ W`` the inverse of the covariance."""
+    spread = np.sqrt(np.diag(covariance))
+    if not np.ptp(vectors, axis=0).all() or (
+        np.linalg.cond(covariance / np.outer(spread, spread)) > _SINGULAR
+    ):
+        raise ValueError(
+            "The covariance is singular: a bin is constant, or other bins determine it. "
+            "Ask for fewer bins, drop a feature that repeats another, or add patterns."
+        )
+    return np.linalg.inv(np.linalg.cholesky(covariance))

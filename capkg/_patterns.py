@@ -1,0 +1,80 @@
+"""Checks arrays of patterns, and brings them into the one layout that the rest expects."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks, _core, _memory
+
+
+def check_shape(shape: tuple[int, ...], name: str) -> None:
+    """Raise ValueError if one pattern of this shape is past the core's limits."""
+    if not 1 <= len(shape) <= _core.MAX_DIMS:
+        raise ValueError(
+            f"`{name}` must have 1 to {_core.MAX_DIMS} axes, not {len(shape)}."
+        )
+    if max(shape) > _core.MAX_SIDE or math.prod(shape) > _core.MAX_CELLS:
+        raise ValueError(
+            f"`{name}` is too large: a pattern holds at most {_core.MAX_CELLS:,} cells, "
+            f"and {_core.MAX_SIDE:,} along a side. Use a smaller domain."
+        )
+
+
+def _as_array(values: ArrayLike, name: str) -> np.ndarray:
+    if np.ma.is_masked(values):
+        raise ValueError(f"`{name}` has masked cells. Fill them with 0 or 1.")
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise ValueError(
+            f"The arrays in `{name}` differ in shape. Crop them to one shape."
+        ) from error
+    if array.dtype.kind not in "biuf":
+        raise TypeError(
+            f"`{name}` must be an array of 0s and 1s, not {_checks.shown(values)}."
+        )
+    if array.size == 0:
+        raise ValueError(f"`{name}` is empty: its shape is {array.shape}.")
+    return array
+
+
+def _as_bytes(array: np.ndarray, name: str) -> np.ndarray:
+    if array.dtype == np.uint8 and array.flags.c_contiguous and array.max() <= 1:
+        return array
+    _memory.require(3 * array.size, f"A copy of `{name}`", "Pass fewer patterns.")
+    solid = np.equal(array, 1, order="C")
+    if np.count_nonzero(solid) != np.count_nonzero(array):
+        example = array.flat[np.argmax(~solid & (array != 0))]
+        raise ValueError(
+            f"`{name}` must be binary, 1 for solid and 0 for void, but it holds {example}. "
+            "Segment it first, for example with `image > threshold`."
+        )
+    return solid.view(np.uint8)
+
+
+def as_pattern(values: ArrayLike, name: str) -> np.ndarray:
+    """Return one pattern as a C-ordered uint8 array."""
+    array = _as_array(values, name)
+    check_shape(array.shape, name)
+    return _as_bytes(array, name)
+
+
+def as_patterns(values: ArrayLike, name: str) -> np.ndarray:
+    """Return a stack of patterns as a C-ordered uint8 array."""
+    array = _as_array(values, name)
+    if array.ndim < 2:
+        raise ValueError(
+            f"`{name}` has shape {array.shape}, but its first axis must count patterns. "
+            "For a single pattern, pass `pattern[None]`."
+        )
+    check_shape(array.shape[1:], name)
+    return _as_bytes(array, name)
+
+
+def pack(rows: np.ndarray) -> np.ndarray:
+    """Pack the last axis into 64-bit words, one bit a cell, padded with zeros."""
+    packed = np.packbits(rows, axis=-1)
+    words = np.zeros((*packed.shape[:-1], -(-packed.shape[-1] // 8)), np.uint64)
+    words.view(np.uint8)[..., : packed.shape[-1]] = packed
+    return words

@@ -1,0 +1,164 @@
+"""The paper's direct search: the cost of fresh simulations at every point of a grid."""
+
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _checks, _grid, _memory, _seeds
+from ._grid import Grid, Point, Simulator
+from ._likelihood import EcdfLikelihood
+from ._table import Table, Tabulated, probability
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_REPEATS_PER_TASK = 25  # on an executor, where each task ships the likelihood
+_ROWS = 16
+
+
+class ScanResult(Tabulated):
+    """What `scan` returns.
+
+    Attributes
+    ----------
+    best : dict
+        The parameters with the least mean cost.
+    costs : numpy.ndarray, shape (repeats, ...)
+        The cost of each repeat, with one further axis for each parameter.
+    probabilities : numpy.ndarray, shape (repeats, ...)
+        ``exp(-cost / 2)``, normalised within each repeat.
+    marginals : dict of numpy.ndarray
+        For each parameter, the mean probability of each of its values.
+    grid : dict of list
+        The values of each parameter.
+    likelihood : EcdfLikelihood
+        The likelihood that was scanned.
+    seed : int
+        The seed that repeats this scan.
+    """
+
+    def __init__(
+        self, likelihood: EcdfLikelihood, grid: Grid, costs: np.ndarray, seed: int
+    ) -> None:
+        self.likelihood, self.seed = likelihood, seed
+        self.grid, self._grid = grid.axes, grid
+        self.costs = costs.reshape(-1, *grid.shape)
+        self.probabilities = _grid.normalised(-costs / 2).reshape(self.costs.shape)
+        self.marginals = grid.marginals(self.probabilities.mean(axis=0))
+        self.best = dict(grid.points[costs.mean(axis=0).argmin()])
+
+    def plot(self, truth: Mapping[str, Any] | None = None) -> "Figure":
+        """Draw the paper's four panels. With several parameters, two are heat maps.
+
+        Parameters
+        ----------
+        truth : dict, optional
+            True values to mark, such as ``{"sigma": 5}``.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        from .plots._scan import four_panels
+
+        return four_panels(self, truth)
+
+    def _table(self) -> Table:
+        costs = self.costs.mean(axis=0).ravel()
+        chances = self.probabilities.mean(axis=0).ravel()
+        rows = [
+            (
+                *map(_grid.label, self._grid.points[i].values()),
+                costs[i],
+                probability(chances[i]),
+            )
+            for i in sorted(np.argsort(costs, kind="stable")[:_ROWS])
+        ]
+        title = (
+            f"Least mean cost at {_grid.describe(self.best)} "
+            f"({len(self.costs)} repeats, seed {self.seed})"
+        )
+        if len(rows) < len(costs):
+            title += f"\nThe best {len(rows)} of {len(costs)} points:"
+        return Table([*self.grid, "mean cost", "mean probability"], rows, title)
+
+
+def scan(
+    likelihood: EcdfLikelihood,
+    simulator: Simulator,
+    grid: Mapping[str, Iterable[Any]],
+    *,
+    repeats: int = 100,
+    seed: int | None = None,
+    executor: Executor | None = None,
+) -> ScanResult:
+    """Evaluate the cost repeatedly at every point of a grid, one batch at a time.
+
+    Parameters
+    ----------
+    likelihood : EcdfLikelihood
+        The likelihood of the training data.
+    simulator : callable
+        ``simulator(n, *, seed, **parameters)`` returns `n` patterns.
+    grid : dict
+        The values to try for each parameter, such as ``{"sigma": range(11)}``.
+    repeats : int
+        The number of evaluations at each point.
+    seed : int, optional
+        The simulator's seeds derive from this one, and never equal it.
+    executor : concurrent.futures.Executor, optional
+        Where to simulate. Workers send back costs only, and the result does not change.
+
+    Returns
+    -------
+    ScanResult
+    """
+    if not isinstance(likelihood, EcdfLikelihood):
+        raise TypeError(
+            f"`likelihood` must be an EcdfLikelihood, not {_checks.shown(likelihood)}. "
+            "Build one from your patterns first."
+        )
+    points, seed = Grid(grid), _seeds.resolve(seed)
+    _grid.check_simulator(simulator, points.points[0])
+    costs = repeat(partial(_cost, likelihood, simulator), points, repeats, seed, executor)
+    return ScanResult(likelihood, points, costs, seed)
+
+
+def _cost(
+    likelihood: EcdfLikelihood, simulator: Simulator, point: Point, seed: int
+) -> float:
+    patterns = _grid.simulated(simulator, likelihood.subset_size, seed, point)
+    return likelihood.cost(patterns, seed=seed)
+
+
+def _several(
+    cost: Callable[[Point, int], Any], point: Point, seeds: list[int]
+) -> list[Any]:
+    return [cost(point, seed) for seed in seeds]
+
+
+def repeat(
+    cost: Callable[[Point, int], Any],
+    grid: Grid,
+    repeats: int,
+    seed: int,
+    executor: Executor | None = None,
+) -> np.ndarray:
+    """Return ``cost(point, seed)`` with a fresh seed each, indexed by repeat and point."""
+    repeats, count = _checks.whole_number(repeats, "repeats", 1), len(grid.points)
+    _memory.require(600 * repeats * count, "A scan of this size", "Lower `repeats`.")
+    seeds = np.reshape(
+        _seeds.derive(seed, _seeds.Purpose.SCAN, repeats * count), (-1, count)
+    )
+    block = 1 if executor is None else _REPEATS_PER_TASK
+    # Every point comes up early, so that a value which the simulator refuses does too.
+    tasks = [
+        (cost, point, seeds[first : first + block, i].tolist())
+        for first in range(0, repeats, block)
+        for i, point in enumerate(grid.points)
+    ]
+    blocks = _grid.evaluate(_several, tasks, executor, "Scanning")
+    return np.stack([np.concatenate(blocks[i::count]) for i in range(count)], axis=1)

@@ -1,0 +1,35 @@
+"""Seeds, and the streams that derive from them."""
+
+import secrets
+from enum import IntEnum
+
+import numpy as np
+
+from . import _checks
+
+
+class Purpose(IntEnum):
+    """Each use of a seed has streams of its own."""
+
+    SCAN = 1
+    SUBSET = 2
+    ESTIMATE = 3
+    FIT = 4
+
+
+def resolve(seed: object) -> int:
+    """Return `seed` as an int, or a fresh one for None."""
+    if seed is None:
+        return secrets.randbits(63)
+    return _checks.whole_number(seed, "seed", most=2**64 - 1)
+
+
+def derive(seed: int, purpose: Purpose, count: int) -> list[int]:
+    """Return `count` seeds that differ from each other and from `seed`.
+
+    They have 32 bits, which any random number generator in a user's simulator accepts.
+    """
+    sequence = np.random.SeedSequence(seed, spawn_key=(int(purpose),))
+    seeds = dict.fromkeys(sequence.generate_state(2 * count + 8).tolist())
+    seeds.pop(seed, None)
+    return list(seeds)[:count]

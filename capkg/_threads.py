@@ -1,0 +1,56 @@
+"""Runs calls of the C core on worker threads.
+
+Python sees Ctrl-C only between calls. So the calling thread just waits, and when it is
+interrupted it raises a flag that the core polls.
+"""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+
+import numpy as np
+
+from ._progress import progress
+
+# A task works on a slice of the items until the flag is raised. It yields the amounts done.
+Task = Callable[[slice, np.ndarray], Iterator[int]]
+
+_NEVER = np.zeros(1, np.int32)
+
+
+def cores() -> int:
+    """Return the number of cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def run(task: Task, count: int, chunk: int, workers: int, label: str, total: int) -> None:
+    """Apply `task` to ``range(count)``, `chunk` items at a time. It reports `total` in all."""
+    starts = iter(range(0, count, chunk))  # taking the next of these is atomic
+    stop = np.zeros(1, np.int32)
+    done = [0] * max(1, min(workers, -(-count // chunk)))
+
+    def work(worker: int) -> None:
+        while not stop[0] and (start := next(starts, None)) is not None:
+            for amount in task(slice(start, min(start + chunk, count)), stop):
+                done[worker] += amount
+
+    with progress(label, total) as show, ThreadPoolExecutor(len(done)) as pool:
+        try:
+            running = {pool.submit(work, worker) for worker in range(len(done))}
+            while running:
+                finished, running = wait(running, timeout=0.1, return_when=FIRST_EXCEPTION)
+                for future in finished:
+                    future.result()
+                show(sum(done))
+        finally:
+            stop[0] = 1
+
+
+def run_unless_short(task: Task, count: int, chunk: int, label: str, short: bool) -> None:
+    """Like `run` on all cores. Work known to be `short` is not worth a thread."""
+    if short:
+        sum(task(slice(0, count), _NEVER))
+    else:
+        run(task, count, chunk, cores(), label, count)

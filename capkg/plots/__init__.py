@@ -1,0 +1,7 @@
+"""Figures in the book's style. Results draw their own, with their `plot` method."""
+
+from ._patterns import gallery
+from ._scan import compare
+from ._style import subplots
+
+__all__ = ["compare", "gallery", "subplots"]

@@ -1,0 +1,91 @@
+"""Axes that run over the values of a parameter: curves, marginals and heat maps."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import MaxNLocator
+
+from .. import _checks
+from .._grid import label
+from ._style import BLUE, literal
+
+Truth = Mapping[str, Any] | None
+GridAxes = Mapping[str, list[Any]]
+
+_SYMBOLS = {"sigma": "σ", "sigma_agglomerate": "σ of agglomerates"}
+
+
+def checked(truth: Truth, grid: GridAxes) -> Mapping[str, Any]:
+    """Return the true values, whose names must be the grid's."""
+    if truth is not None and not isinstance(truth, Mapping):
+        raise TypeError(f'`truth` must be like {{"sigma": 5}}, not {_checks.shown(truth)}.')
+    _checks.known(truth or {}, grid, "parameter")
+    return truth or {}
+
+
+def symbol(name: str) -> str:
+    """Return a parameter's name as an axis shows it."""
+    return _SYMBOLS.get(name, literal(name))
+
+
+def _ticks_by_index(axis: Axis, values: list[Any]) -> None:
+    every = -(-len(values) // 8)
+    axis.set_ticks(
+        range(0, len(values), every), [literal(label(v)) for v in values[::every]]
+    )
+
+
+def positions(axes: Axes, name: str, values: list[Any], truth: Mapping) -> np.ndarray:
+    """Label the x-axis, mark the true value, and return where the values lie."""
+    axes.set_xlabel(symbol(name))
+    true = truth.get(name)
+    if all(isinstance(value, int | float) and abs(value) < 1e300 for value in values):
+        places = np.array(values, float)
+        axes.xaxis.set_major_locator(MaxNLocator(8, integer=bool(np.all(places % 1 == 0))))
+    else:
+        places = np.arange(len(values), dtype=float)
+        true = values.index(true) if true in values else None
+        _ticks_by_index(axes.xaxis, values)
+    if true is not None:
+        axes.axvline(
+            true, color="black", linestyle=":", linewidth=1, label="true", zorder=3
+        )
+    return places
+
+
+def bars(
+    axes: Axes,
+    name: str,
+    values: list[Any],
+    heights: np.ndarray,
+    truth: Mapping,
+    colour: Any = BLUE,
+) -> None:
+    """Draw the probability of each value of one parameter."""
+    places = positions(axes, name, values, truth)
+    gap = np.diff(np.sort(places)).min() if len(places) > 1 else 1
+    axes.bar(places, heights, width=0.8 * gap, color=colour)
+    axes.set(ylabel="probability", ylim=(0, 1.02))
+
+
+def heat_map(
+    axes: Axes, grid: GridAxes, values: np.ndarray, truth: Mapping, title: str, **style: Any
+) -> None:
+    """Draw `values` over the first two parameters."""
+    (x_name, xs), (y_name, ys), *_ = grid.items()
+    image = axes.imshow(values.T, origin="lower", aspect="auto", **style)
+    axes.figure.colorbar(image, ax=axes, label=title)
+    axes.set(xlabel=symbol(x_name), ylabel=symbol(y_name))
+    _ticks_by_index(axes.xaxis, xs)
+    _ticks_by_index(axes.yaxis, ys)
+    if truth.get(x_name) in xs and truth.get(y_name) in ys:
+        place = xs.index(truth[x_name]), ys.index(truth[y_name])
+        axes.plot(*place, "X", color="white", markeredgecolor="black", markersize=9)
+
+
+def joint(probabilities: np.ndarray) -> np.ndarray:
+    """Sum out all parameters but the first two."""
+    return probabilities.sum(axis=tuple(range(2, probabilities.ndim)))

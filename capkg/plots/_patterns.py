@@ -1,0 +1,77 @@
+"""Pictures of patterns. Solid is black."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._patterns import as_pattern
+from ._style import WIDTH, figure, literal
+
+_MOST = 100
+
+
+def show(axes: Axes, pattern: np.ndarray) -> None:
+    """Draw a pattern, or the middle slice of a volume."""
+    while pattern.ndim > 2:
+        pattern = pattern[len(pattern) // 2]
+    small = max(pattern.shape) <= 128
+    axes.imshow(
+        np.atleast_2d(pattern),
+        cmap="gray_r",
+        vmin=0,
+        vmax=1,
+        interpolation="nearest" if small else "antialiased",
+        aspect="equal" if pattern.ndim == 2 else "auto",
+    )
+    axes.set(xticks=[], yticks=[])
+    axes.spines[:].set_visible(True)
+
+
+def gallery(
+    patterns: Iterable[ArrayLike],
+    titles: Sequence[object] = (),
+    *,
+    columns: int | None = None,
+    row_titles: Sequence[object] = (),
+) -> Figure:
+    """Draw up to 100 patterns side by side. A volume shows its middle slice.
+
+    Parameters
+    ----------
+    patterns : iterable of array_like
+        The patterns, row by row. They may differ in shape.
+    titles : sequence, optional
+        Labels above the first patterns.
+    columns : int, optional
+        The patterns in a row. By default, up to six.
+    row_titles : sequence, optional
+        A label to the left of each row.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
+    listed = list(patterns)
+    if not 1 <= len(listed) <= _MOST:
+        raise ValueError(
+            f"A gallery shows 1 to {_MOST} patterns, not {len(listed)}. Try `patterns[:6]`."
+        )
+    arrays = [as_pattern(pattern, "patterns") for pattern in listed]
+    columns = min(len(arrays), 6) if columns is None else columns
+    columns = _checks.whole_number(columns, "columns", 1, _MOST)
+    rows, side = math.ceil(len(arrays) / columns), min(WIDTH / columns, 3.6)
+    title_rows = math.ceil(len(titles) / columns)
+    fig = figure(rows * side + 0.25 * title_rows, columns * side)
+    for i, pattern in enumerate(arrays):
+        axes = fig.add_subplot(rows, columns, i + 1)
+        show(axes, pattern)
+        if i < len(titles):
+            axes.set_title(literal(titles[i]), fontsize=10)
+        if i % columns == 0 and i // columns < len(row_titles):
+            axes.set_ylabel(literal(row_titles[i // columns]))
+    return fig

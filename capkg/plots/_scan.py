@@ -1,0 +1,146 @@
+"""Figures of scans: the paper's four panels, and several scans side by side."""
+
+from collections.abc import Mapping
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
+
+from .._gaussianity import check
+from .._scan import ScanResult
+from . import _grid, _likelihood
+from ._style import BLUE, COLOURS, MARKERS, RED, figure, literal, styled, subplots
+
+
+def _cost_axis(axes: Axes, label: str) -> None:
+    axes.set(yscale="log", ylabel=label)
+    low, high = axes.get_ylim()
+    marks = (1,) if high > 300 * low else (1, 2, 5) if high > 5 * low else range(1, 10)
+    axes.yaxis.set_major_locator(LogLocator(subs=tuple(marks)))
+    axes.yaxis.set_minor_locator(NullLocator())
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+
+
+def costs_and_probabilities(
+    cost_axes: Axes, probability_axes: Axes, result: ScanResult, truth: Mapping[str, Any]
+) -> None:
+    """Draw every repeat and their mean, or heat maps of the mean for several parameters."""
+    if len(result.grid) > 1:
+        costs = result.costs.mean(axis=0)
+        least = costs.min(axis=tuple(range(2, costs.ndim)))
+        _grid.heat_map(
+            cost_axes,
+            result.grid,
+            least,
+            truth,
+            "mean cost",
+            norm=LogNorm(),
+            cmap="viridis_r",
+        )
+        chances = _grid.joint(result.probabilities.mean(axis=0))
+        _grid.heat_map(
+            probability_axes,
+            result.grid,
+            chances,
+            truth,
+            "probability",
+            vmin=0,
+            cmap="Blues",
+        )
+        return
+    [(name, values)] = result.grid.items()
+    alpha = max(0.25, len(result.costs) ** -0.3)
+    for axes, each in (cost_axes, result.costs), (probability_axes, result.probabilities):
+        x = _grid.positions(axes, name, values, truth)
+        order = np.argsort(x)
+        axes.plot(np.tile(x, len(each)), each.ravel(), ".", color=RED, alpha=alpha, mew=0)
+        axes.plot([], [], ".", color=RED, label=f"{len(each)} repeats")
+        axes.plot(x[order], each.mean(axis=0)[order], "o-", color=BLUE, ms=4, label="mean")
+    _cost_axis(cost_axes, "cost")
+    probability_axes.set(ylabel="probability", ylim=(-0.04, 1.04))
+    cost_axes.legend(
+        frameon=False,
+        fontsize=9,
+        ncols=3,
+        loc="lower center",
+        bbox_to_anchor=(0.5, 0.98),
+        columnspacing=1,
+        handletextpad=0.4,
+        borderaxespad=0,
+    )
+
+
+def four_panels(result: ScanResult, truth: _grid.Truth) -> Figure:
+    """Draw eCDFs, the χ² check, costs and probabilities, with marginals below if any."""
+    truth, likelihood = _grid.checked(truth, result.grid), result.likelihood
+    several = len(result.grid) > 1
+    fig = figure(7 if several else 5.2)
+    layout = fig.add_gridspec(3 if several else 2, 2)
+
+    strip = layout[0, 0].subgridspec(1, len(likelihood.bins))
+    for i, key in enumerate(likelihood.bins):
+        axes = styled(fig.add_subplot(strip[i]))
+        _likelihood.curves(axes, likelihood, key)
+        axes.locator_params(axis="x", nbins=max(2, 6 // len(likelihood.bins)))
+        axes.tick_params(labelleft=i == 0)
+    fig.axes[0].set_ylabel("eCDF")
+    if len(likelihood.bins) == 1:
+        fig.axes[0].legend(frameon=False, fontsize=9, loc="lower right")
+    _likelihood.chi_squared(
+        styled(fig.add_subplot(layout[1, 0])), check(likelihood.vectors)
+    )
+    right = [styled(fig.add_subplot(layout[row, 1])) for row in (0, 1)]
+    costs_and_probabilities(right[0], right[1], result, truth)
+
+    if several:
+        strip = layout[2, :].subgridspec(1, len(result.grid))
+        for i, (name, values) in enumerate(result.grid.items()):
+            axes = styled(fig.add_subplot(strip[i]))
+            _grid.bars(axes, name, values, result.marginals[name], truth)
+    return fig
+
+
+def compare(results: Mapping[Any, ScanResult], truth: _grid.Truth = None) -> Figure:
+    """Draw the mean cost and mean probability of several scans over one parameter.
+
+    Parameters
+    ----------
+    results : dict
+        A label for each result of `capkg.scan`.
+    truth : dict, optional
+        The true value to mark, such as ``{"sigma": 5}``.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
+    if not isinstance(results, Mapping) or not all(
+        isinstance(result, ScanResult) for result in results.values()
+    ):
+        raise TypeError('`results` must label results of scan, as in {"base": result}.')
+    names = {tuple(result.grid) for result in results.values()}
+    if len(names) != 1 or len(names.pop()) != 1:
+        raise ValueError("`results` must hold scans over one and the same parameter.")
+    truth = _grid.checked(truth, next(iter(results.values())).grid)
+    fig, (left, right) = subplots(1, 2, height=3.3)
+    lines = []
+    for result, colour, marker in zip(results.values(), cycle(COLOURS), cycle(MARKERS)):
+        [(name, values)] = result.grid.items()
+        for axes, each in (left, result.costs), (right, result.probabilities):
+            x = _grid.positions(axes, name, values, truth)
+            order = np.argsort(x)
+            [line] = axes.plot(
+                x[order], each.mean(axis=0)[order], color=colour, marker=marker, ms=4
+            )
+        lines.append(line)
+    _cost_axis(left, "mean cost")
+    right.set(ylabel="mean probability", ylim=(-0.04, 1.04))
+    labels = [literal(label) for label in results]
+    fig.legend(
+        lines, labels, loc="outside upper center", ncols=6, frameon=False, fontsize=9
+    )
+    return fig

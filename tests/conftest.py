@@ -1,0 +1,50 @@
+import matplotlib
+import matplotlib.pyplot as plt
+import pytest
+from hypothesis import HealthCheck, settings
+
+import capkg as ca
+from capkg import _core
+
+matplotlib.use("agg")
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(params=_core.PATHS)
+def path(request, monkeypatch):
+    """Runs a test once on each path that this processor has."""
+    monkeypatch.setenv("CAPKG_PATH", request.param)
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def base_data():
+    return ca.Automaton().simulate(4000, seed=1)
+
+
+@pytest.fixture(scope="session")
+def small_model():
+    return ca.Automaton(shape=(24, 24), sigma=2, steps=2)
+
+
+@pytest.fixture(scope="session")
+def small_data(small_model):
+    return small_model.simulate(400, seed=1)
+
+
+@pytest.fixture(scope="session")
+def small_likelihood(small_data):
+    return ca.EcdfLikelihood(small_data, {"l1": 5, "psd": 4}, subsets=20)
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")

@@ -1,0 +1,100 @@
+"""Every path of the C core against the plain-Python rule, bit for bit."""
+
+import math
+
+import numpy as np
+import pytest
+
+import capkg as ca
+from capkg import _core, rule
+
+
+def oracle(model, seed, index):
+    pattern = np.zeros(model.shape, np.uint8)
+    fields = model.shape, model.porosity, model.sigma, model.steps, model.sigma_agglomerate
+    for cell in rule.pattern(*fields, seed=seed, index=index):
+        pattern[cell] = 1
+    return pattern
+
+
+def random_model(rng, sides, effort):
+    """A random model on which the plain rule tries about `effort` offsets at most."""
+    while True:
+        shape = tuple(int(rng.choice(choices)) for choices in sides)
+        sigma = int(
+            rng.choice([0, 1, 2, 3, 4, 5, 6, 7, 8, 11, 15, 16, 25, 70, 10**9, 10**30])
+        )
+        other = None if rng.random() < 0.7 else int(rng.choice([0, 3, 9, 40, 10**30]))
+        model = ca.Automaton(
+            shape, rng.uniform(0.05, 0.97), sigma, int(rng.integers(1, 4)), other
+        )
+        reach = math.prod(min(n, 2 * max(sigma, other or 0, 1) + 1) for n in shape)
+        if math.prod(shape) * (1 - model.porosity) * model.steps * reach < effort:
+            return model
+
+
+SMALL, WIDE = (
+    range(3, 20),
+    [15, 16, 17, 31, 32, 33, 56, 57, 58, 63, 64, 65, 66, 127, 128, 129],
+)
+FAMILIES = {
+    "1-D": [range(3, 140)],
+    "2-D": [SMALL, SMALL],
+    "2-D wide": [range(3, 9), WIDE],
+    "2-D tall": [WIDE, range(3, 9)],
+    "3-D": [range(3, 8)] * 3,
+    "3-D wide": [[3, 4], [3, 4], [63, 64, 65]],
+    "4-D": [range(3, 6)] * 4,
+}
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_every_path_equals_plain_python(family, monkeypatch):
+    rng = np.random.default_rng(list(FAMILIES).index(family))
+    for _ in range(12):
+        model = random_model(rng, FAMILIES[family], 30_000)
+        seed, index = int(rng.integers(2**64, dtype=np.uint64)), int(rng.integers(20))
+        expected = oracle(model, seed, index)
+        for path in _core.PATHS:
+            monkeypatch.setenv("CAPKG_PATH", path)
+            assert np.array_equal(model.simulate(20, seed=seed)[index], expected), (
+                model,
+                path,
+            )
+
+
+def test_base_setup_equals_plain_python(monkeypatch):
+    expected = oracle(ca.Automaton(), 1, 2)
+    for path in _core.PATHS:
+        monkeypatch.setenv("CAPKG_PATH", path)
+        assert np.array_equal(ca.Automaton().simulate(3, seed=1)[2], expected), path
+
+
+@pytest.mark.parametrize(
+    "sides",
+    [[range(3, 70)] * 2, [WIDE, WIDE], [range(3, 20)] * 3, [[3, 5, 9], [3, 17], WIDE]],
+)
+def test_tuned_paths_equal_the_plain_one_where_python_is_too_slow(sides, monkeypatch):
+    rng = np.random.default_rng(len(sides[0]))
+    for seed in range(30):
+        model = random_model(rng, sides, 2_000_000)
+        monkeypatch.setenv("CAPKG_PATH", "plain")
+        expected = model.simulate(2, seed=seed)
+        for path in _core.PATHS[1:]:
+            monkeypatch.setenv("CAPKG_PATH", path)
+            assert np.array_equal(model.simulate(2, seed=seed), expected), (model, path)
+
+
+def test_threads_and_batch_size_change_no_bit(path):
+    model = ca.Automaton(shape=(13, 21), sigma=3, steps=2)
+    expected = model.simulate(70, seed=4, workers=1)
+    for workers in 2, 3, 7, 10**6:
+        assert np.array_equal(model.simulate(70, seed=4, workers=workers), expected)
+    for n in 0, 1, 17, 33:
+        assert np.array_equal(model.simulate(n, seed=4), expected[:n])
+
+
+def test_an_unknown_path_is_refused(monkeypatch):
+    monkeypatch.setenv("CAPKG_PATH", "neon")
+    with pytest.raises(ValueError, match=r"CAPKG_PATH is 'neon'.*portable"):
+        ca.Automaton().simulate(1)
