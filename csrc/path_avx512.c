@@ -25,5 +25,18 @@ KERNEL INLINE void count_under(uint32_t *counts, uint64_t word, uint64_t mask,
         counts, _mm256_add_epi32(_mm256_loadu_epi32(counts), _mm512_cvtepi64_epi32(found)));
 }
 
+#define HAS_LIST_BITS
+KERNEL INLINE uint32_t *list_bits(uint32_t *list, uint64_t word, uint32_t first) {
+    __m512i cells = _mm512_add_epi32(
+        _mm512_set1_epi32((int32_t)first),
+        _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15));
+    UNROLL for (int i = 0; i < 4; i++, word >>= 16) {
+        _mm512_storeu_si512(list, _mm512_maskz_compress_epi32((uint16_t)word, cells));
+        list += count_bits((uint16_t)word);
+        cells = _mm512_add_epi32(cells, _mm512_set1_epi32(16));
+    }
+    return list;
+}
+
 #include "tuned/path.h"
 #endif

@@ -7,8 +7,8 @@
  *   tile_any(t)                 whether any cell is set
  *   tile_shift(low, high, by)   columns by ... by + 15 of two tiles that lie side by side
  *
- * It may bring its own count_under too (see tuned/agglomerates.h). It then includes
- * tuned/path.h, which is the same for all of them. */
+ * It may bring its own count_under (tuned/agglomerates.h) and list_bits (tuned/cells.h)
+ * too. It then includes tuned/path.h, which is the same for all of them. */
 #ifndef CA_TILE_H
 #define CA_TILE_H
 

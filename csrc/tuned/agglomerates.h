@@ -173,6 +173,20 @@ KERNEL INLINE void move_agglomerate(const torus *t, int dims, const agglomerate_
     put_down(t, dims, rows, a->labels.runs, root, offset);
 }
 
+/* The runs of a large pattern outgrow the cache, and a shuffled order jumps among them. So
+ * scouts walk the next agglomerates, one run further at each move. */
+enum { CACHED_RUNS = 1 << 14, SCOUTS = 8 };
+
+INLINE void scout(const labelling *labels, uint32_t *scouts, uint32_t k, uint32_t root) {
+    for (int i = 0; i < SCOUTS; i++) {
+        scouts[i] = labels->runs[scouts[i]].next;
+        __builtin_prefetch(labels->runs + scouts[i]);
+    }
+    scouts[k % SCOUTS] = root;
+    __builtin_prefetch(labels->runs + root);
+    __builtin_prefetch(labels->size + root);
+}
+
 /* Takes rows that are not doubled, and leaves them doubled. */
 KERNEL static void move_agglomerates(const torus *shared, const agglomerate_space *a,
                                      uint64_t *rows, uint64_t order_key,
@@ -186,8 +200,11 @@ KERNEL static void move_agglomerates(const torus *shared, const agglomerate_spac
     shuffle(a->order, count, order_key, t->stop);
     double_rows(t->layout, rows);
 
+    uint32_t scouts[SCOUTS] = {0};
     for (uint32_t k = 0; k < count && !*t->stop; k++) {
         uint32_t root = a->order[k];
+        if (runs > CACHED_RUNS && k + SCOUTS < count)
+            scout(&a->labels, scouts, k, a->order[k + SCOUTS]);
         int32_t range = agglomerate_range(&t->ranges, a->labels.size[root]);
         uint64_t random = draw(ties_key, k);
         /* Constant arguments let the compiler specialise each call. */

@@ -13,7 +13,18 @@ typedef struct {
     uint64_t ties_key;
     ranking *ranks; /* what the search found for the current cell, or ... */
     uint64_t best;  /* ... what the memo did */
+    uint32_t index[BLOCK], shift[BLOCK]; /* the places of the next cells' only patch */
 } lane;
+
+/* Works out places a block ahead, which lets the compiler vectorise them. */
+KERNEL INLINE void look_ahead(const torus *t, const neighbourhood *n, lane *restrict l,
+                              const uint32_t *restrict cells) {
+    for (size_t i = 0; i < BLOCK; i++) {
+        place at = place_of(n->strips, unpack_point(t, 2, cells[i]), n->patches->corner);
+        l->index[i] = at.index;
+        l->shift[i] = at.shift;
+    }
+}
 
 KERNEL INLINE void take_turns(torus t, neighbourhood n, search_kind kind, lane *lanes,
                               uint32_t lane_count) {
@@ -21,7 +32,8 @@ KERNEL INLINE void take_turns(torus t, neighbourhood n, search_kind kind, lane *
     int dims = kind == ANY_3D ? 3 : 2;
     patch only = *n.patches;
     n.kind = kind;
-    if (kind == ONE_TILE || kind == RANGE_ONE) {
+    bool one_patch = kind == ONE_TILE || kind == RANGE_ONE;
+    if (one_patch) {
         n.patches = &only;
         n.count = 1;
         n.home = 0;
@@ -29,13 +41,19 @@ KERNEL INLINE void take_turns(torus t, neighbourhood n, search_kind kind, lane *
     }
 
     for (size_t k = 0; k < t.solid && !*t.stop; k++) {
+        if (one_patch && k % BLOCK == 0)
+            for (lane *l = lanes; l < lanes + lane_count; l++)
+                look_ahead(&t, &n, l, l->cells + k);
+
         /* Most cells are best off where they are. Sort them out first, without a branch. */
         const lane *moving[MOST_LANES], **end = moving;
         for (lane *l = lanes; l < lanes + lane_count; l++) {
-            point at = unpack_point(&t, dims, l->cells[k]);
+            point cell = unpack_point(&t, dims, l->cells[k]);
+            place at = {l->index[k % BLOCK], l->shift[k % BLOCK]};
             *end = l;
-            end += kind == RANGE_ONE ? can_move_by_one(&t, &n, l->strips, at, &l->best)
-                                     : can_move(&t, dims, &n, l->strips, at, l->ranks);
+            end += kind == RANGE_ONE
+                       ? can_move_by_one(&t, &n, l->strips, at, &l->best)
+                       : can_move(&t, dims, &n, l->strips, cell, at, l->ranks);
         }
         for (const lane **mover = moving; mover < end; mover++) {
             const lane *l = *mover;
@@ -66,14 +84,22 @@ static void (*const move_cells[])(const torus *, const neighbourhood *, lane *,
                                   uint32_t) = {move_cells_ANY_3D, move_cells_ANY_2D,
                                                move_cells_ONE_TILE, move_cells_RANGE_ONE};
 
-/* Lists the solid cells in row-major order. */
+#ifndef HAS_LIST_BITS
+/* Appends `first` plus the position of each set bit, and returns the list's new end.
+ * A path may bring its own version, which may write up to BLOCK entries past that end. */
+KERNEL INLINE uint32_t *list_bits(uint32_t *list, uint64_t word, uint32_t first) {
+    for (; word; word &= word - 1)
+        *list++ = first + (uint32_t)__builtin_ctzll(word);
+    return list;
+}
+#endif
+
+/* Lists the solid cells in row-major order, and pads the list with a block of zeros. */
 KERNEL INLINE void list_cells(const torus *t, const uint64_t *rows, uint32_t *cells) {
     for (int32_t z = 0; z < t->side.z && !*t->stop; z++)
         for (int32_t y = 0; y < t->side.y; y++, rows += t->layout.pitch)
-            for (uint32_t i = 0; i < t->layout.words; i++) {
-                uint32_t first = pack_point(t, (point){z, y, 64 * (int32_t)i});
-                for (uint64_t bits = rows[i] & first_copy(t->layout, i); bits;
-                     bits &= bits - 1)
-                    *cells++ = first + (uint32_t)__builtin_ctzll(bits);
-            }
+            for (uint32_t i = 0; i < t->layout.words; i++)
+                cells = list_bits(cells, rows[i] & first_copy(t->layout, i),
+                                  pack_point(t, (point){z, y, 64 * (int32_t)i}));
+    __builtin_memset(cells, 0, BLOCK * sizeof *cells);
 }

@@ -16,13 +16,12 @@ KERNEL INLINE uint32_t surroundings(tile solid) {
 
 /* Like can_move, but leaves the best candidates in `best`. */
 KERNEL INLINE bool can_move_by_one(const torus *t, const neighbourhood *n,
-                                   const uint16_t *strips, point cell, uint64_t *best) {
-    uint32_t x = (uint32_t)(cell.x + n->strips.margin.x - 2);
-    const uint16_t *corner = strips + (x / 16 * n->strips.pitch + (uint32_t)cell.y);
-    uint64_t *answer = n->memo + surroundings(tile_at(corner, n->strips.pitch, x));
+                                   const uint16_t *strips, place at, uint64_t *best) {
+    /* The diamond starts a row above the patch. */
+    uint64_t *answer = n->memo + surroundings(tile_at(n->strips, strips - 1, at));
     if (__builtin_expect(!*answer, 0)) {
         ranking ranks;
-        rank_patch(t, 2, n->strips, n->patches, strips, cell, &ranks);
+        rank_patch(t, 2, n->strips, n->patches, strips, 0, at, &ranks);
         __builtin_memcpy(answer, &ranks.at_least[best_level(2, n, &ranks)], sizeof *answer);
     }
     *best = *answer;

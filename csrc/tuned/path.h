@@ -54,11 +54,11 @@ KERNEL static ca_status advance(const ca_model *model, const ca_batch *batch,
 
     /* Large patterns get fewer lanes, so that together they stay in the cache. */
     uint32_t cells = volume(&model->domain);
-    uint32_t lanes = MAX(1, MIN(MIN(batch->count, MOST_LANES), (1u << 22) / cells));
+    uint32_t lanes = MAX(1, MIN(MIN(batch->count, MOST_LANES), (1u << 23) / cells));
     for (lane *l = w.lanes; l < w.lanes + lanes; l++) {
         l->rows = TAKE(space, uint64_t, (uint64_t)t->layout.count * t->layout.pitch);
         l->strips = TAKE(space, uint16_t, (uint64_t)t->side.z *plane_size(n->strips));
-        l->cells = TAKE(space, uint32_t, t->solid);
+        l->cells = TAKE(space, uint32_t, t->solid + BLOCK);
         l->ranks = TAKE(space, ranking, n->count);
     }
     if (!space->memory)

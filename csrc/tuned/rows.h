@@ -43,6 +43,12 @@ INLINE void flip_bits(uint64_t *row, uint32_t x, uint64_t bits) {
 
 KERNEL INLINE void double_rows(row_layout layout, uint64_t *rows) {
     for (uint32_t r = 0; r < layout.count; r++, rows += layout.pitch) {
+        if (layout.width < 64) { /* the common case needs no loop */
+            rows[1] = rows[0] >> (64 - layout.width);
+            rows[0] |= rows[0] << layout.width;
+            rows[2] = 0;
+            continue;
+        }
         for (uint32_t i = layout.words; i < layout.pitch; i++)
             rows[i] = 0;
         for (uint32_t i = 0; i < layout.words; i++)

@@ -11,15 +11,13 @@ typedef struct {
 
 /* Ranks the candidates of one patch, and returns the solid in it. */
 KERNEL INLINE tile rank_patch(const torus *t, int dims, strip_layout s, const patch *p,
-                              const uint16_t *strips, point cell, ranking *result) {
-    uint32_t x = (uint32_t)(cell.x + s.margin.x + p->corner.x);
-    const uint16_t *corner =
-        strips + (x / 16 * s.pitch + (uint32_t)(cell.y + s.margin.y + p->corner.y));
-    int32_t z = dims == 3 ? wrap(cell.z + p->corner.z, t->side.z) : 0;
+                              const uint16_t *strips, int32_t cell_z, place at,
+                              ranking *result) {
+    int32_t z = dims == 3 ? wrap(cell_z + p->corner.z, t->side.z) : 0;
 
     /* Masking the mover out keeps it from counting as its own neighbour. */
 #define SOLID(z, dy, read)                                                                 \
-    (tile_at(corner + (z) * plane_size(s) + dy, s.pitch, x) & ~p->mover[read])
+    (tile_at(s, strips + (z) * plane_size(s) + dy, at) & ~p->mover[read])
     tile here = SOLID(z, 0, HERE);
     tile beside[6] = {here << 1, here >> 1, SOLID(z, -1, ABOVE), SOLID(z, 1, BELOW)};
     if (dims == 3) {
@@ -42,12 +40,16 @@ KERNEL INLINE tile rank_patch(const torus *t, int dims, strip_layout s, const pa
 }
 
 /* Ranks all candidates, and says whether one is at least as attractive as the cell's place.
- */
+ * If there is only one patch, it lies at `only`. */
 KERNEL INLINE bool can_move(const torus *t, int dims, const neighbourhood *n,
-                            const uint16_t *strips, point cell, ranking *ranks) {
+                            const uint16_t *strips, point cell, place only,
+                            ranking *ranks) {
     tile here = {0};
-    for (uint32_t i = 0; i < n->count; i++)
-        here = rank_patch(t, dims, n->strips, n->patches + i, strips, cell, ranks + i);
+    for (uint32_t i = 0; i < n->count; i++) {
+        const patch *p = n->patches + i;
+        place at = n->kind == ONE_TILE ? only : place_of(n->strips, cell, p->corner);
+        here = rank_patch(t, dims, n->strips, p, strips, cell.z, at, ranks + i);
+    }
 
     point corner = n->patches[n->home].corner;
     uint32_t faces = 0;
