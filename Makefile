@@ -1,0 +1,59 @@
+# Every target sets up what it needs in .venv. README.md gives the plain commands.
+PYTHON ?= python3
+BIN = .venv/bin
+READY = .venv/ready
+export PATH := $(CURDIR)/.venv/bin:$(PATH)
+
+.PHONY: book test test-pages test-builds lint lab notebooks course pdf bench calibration clean
+.DELETE_ON_ERROR:
+
+book: $(READY)  ## the book at the paper's scale, in _build/html
+	$(BIN)/jupyter-book build . --warningiserror --keep-going || { rm -rf _build/.doctrees; exit 1; }
+
+test: $(READY)  ## the package, the chapters, their panels and their exercises
+	$(BIN)/pytest -n auto --dist loadfile --nbval book tests/package tests/notebooks
+
+test-pages: book  ## the rendered book, in Chromium
+	$(BIN)/pytest -n auto tests/pages
+
+test-builds: $(READY)  ## sanitizers, aarch64, and clean installs
+	$(BIN)/pytest -n auto tests/builds
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run --Werror $(CORE) tests/builds/*.c tools/*.c
+
+lab: $(READY)  ## the chapters, in JupyterLab
+	$(BIN)/jupyter lab book
+
+notebooks: $(READY)  ## rerun the chapters, and store their text outputs
+	$(BIN)/python -m tools.refresh $(wildcard book/*$(ONLY)*.ipynb)
+
+course: $(READY)  ## the student pack, in _build/course
+	$(BIN)/python -m tools.course _build/course
+
+pdf: book  ## the printable book, in _build/book.pdf
+	$(BIN)/python -m tools.pdf _build/html _build/book.pdf
+
+bench: $(READY)  ## speed and memory; PEER=command compares with another program
+	CAPKG_PROGRESS=0 $(BIN)/python -m benchmarks.speed --peer "$(PEER)"
+	CAPKG_PROGRESS=0 $(BIN)/python -m benchmarks.scaling
+	CAPKG_PROGRESS=0 $(BIN)/python -m benchmarks.inference
+	CAPKG_PROGRESS=0 $(BIN)/python -m benchmarks.panels
+
+calibration: $(READY)  ## the accuracy and coverage of capkg.estimate
+	CAPKG_PROGRESS=0 $(BIN)/python -m benchmarks.calibration
+
+clean:
+	rm -rf _build build
+
+CORE = $(wildcard csrc/*.[ch] csrc/*/*.h)
+
+$(READY): pyproject.toml requirements.txt setup.py capkg/_ffi_build.py $(CORE)
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "This needs Python 3.11 or later. Try: make PYTHON=python3.11"; exit 1; }
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements.txt
+	touch $@

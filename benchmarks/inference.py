@@ -1,0 +1,74 @@
+"""The cost of the statistics: building a likelihood, and a scan's overhead and memory."""
+
+import resource
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from typing import Any
+
+import numpy as np
+
+import capkg as ca
+
+from .timing import header, in_turn, row, seconds
+
+FEATURES = ["l1", "aps", "psd", "surface", "particles", "compactness", "euler", "interior"]
+DISTANCES: dict[str, Callable] = {
+    "np.abs(a - b).sum()": lambda a, b: np.abs(a - b).sum(),
+    "np.count_nonzero(a != b)": lambda a, b: np.count_nonzero(a != b),
+}
+
+
+def likelihood() -> None:
+    """Time the base likelihood. The peer is given the bins, which we also have to choose."""
+    import ecdf_estimator
+
+    data = ca.Automaton().simulate(4000, seed=1)
+    bins = list(ca.EcdfLikelihood(data).bins["l1"])
+    signed = list(data.reshape(len(data), -1).astype(np.int8))
+    header("Base likelihood", "Distance for ecdf-estimator", "Its time", "capkg", "Ratio")
+    for label, distance in DISTANCES.items():
+        theirs, ours = in_turn(
+            partial(seconds, ecdf_estimator.standard, signed, bins, distance, [100] * 40),
+            lambda: float(np.median([seconds(ca.EcdfLikelihood, data) for _ in range(5)])),
+            rounds=1,
+        )[:, 0]
+        row(f"`{label}`", f"{theirs:.3g} s", f"{ours:.3g} s", f"{theirs / ours:.0f}×")
+
+
+def _full_scan(features: dict[str, int]) -> tuple[float, float, float]:
+    """Return a base scan's seconds, those spent simulating, and the peak memory in MB."""
+    model, simulating = ca.Automaton(), []
+
+    def simulate(n: int, **options: Any) -> np.ndarray:
+        start = time.perf_counter()
+        patterns = model.simulate(n, **options)
+        simulating.append(time.perf_counter() - start)
+        return patterns
+
+    with warnings.catch_warnings(action="ignore"):  # some features have under 10 bins
+        fitted = ca.EcdfLikelihood(model.simulate(4000, seed=1), features)
+    total = seconds(ca.scan, fitted, simulate, {"sigma": range(11)}, seed=2)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return total, sum(simulating), peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def scans() -> None:
+    """Run a full base scan with each feature, in a process of its own."""
+    header("Full base scan", "Features", "Time", "Outside the simulation", "Peak memory")
+    for names in [*([name] for name in FEATURES), FEATURES[:3]]:
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            total, simulating, peak = pool.submit(
+                _full_scan, dict.fromkeys(names, 10)
+            ).result()
+        outside = f"{100 * (1 - simulating / total):.0f} %"
+        row(" + ".join(names), f"{total:.1f} s", outside, f"{peak:.0f} MB")
+
+
+if __name__ == "__main__":
+    scans()
+    likelihood()
