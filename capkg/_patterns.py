@@ -21,7 +21,8 @@ def check_shape(shape: tuple[int, ...], name: str) -> None:
         )
 
 
-def _as_array(values: ArrayLike, name: str) -> np.ndarray:
+def as_numbers(values: ArrayLike, name: str) -> np.ndarray:
+    """Return `values` as an array of numbers that is not empty."""
     if np.ma.is_masked(values):
         raise ValueError(f"`{name}` has masked cells. Fill them with 0 or 1.")
     try:
@@ -55,14 +56,14 @@ def _as_bytes(array: np.ndarray, name: str) -> np.ndarray:
 
 def as_pattern(values: ArrayLike, name: str) -> np.ndarray:
     """Return one pattern as a C-ordered uint8 array."""
-    array = _as_array(values, name)
+    array = as_numbers(values, name)
     check_shape(array.shape, name)
     return _as_bytes(array, name)
 
 
 def as_patterns(values: ArrayLike, name: str) -> np.ndarray:
     """Return a stack of patterns as a C-ordered uint8 array."""
-    array = _as_array(values, name)
+    array = as_numbers(values, name)
     if array.ndim < 2:
         raise ValueError(
             f"`{name}` has shape {array.shape}, but its first axis must count patterns. "
@@ -78,3 +79,13 @@ def pack(rows: np.ndarray) -> np.ndarray:
     words = np.zeros((*packed.shape[:-1], -(-packed.shape[-1] // 8)), np.uint64)
     words.view(np.uint8)[..., : packed.shape[-1]] = packed
     return words
+
+
+def tiles(patterns: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """Cut each pattern into whole tiles, in row-major order, from its first corner on."""
+    counts = [side // tile for side, tile in zip(patterns.shape[1:], shape, strict=True)]
+    pairs = list(zip(counts, shape, strict=True))
+    whole = patterns[:, *(slice(count * tile) for count, tile in pairs)]
+    split = whole.reshape(len(patterns), *(length for pair in pairs for length in pair))
+    order = 0, *range(1, split.ndim, 2), *range(2, split.ndim, 2)
+    return np.ascontiguousarray(split.transpose(order)).reshape(-1, *shape)

@@ -1,5 +1,6 @@
 """What all figures share: colours, size, and how they reach a notebook."""
 
+from contextvars import ContextVar
 from typing import Any
 
 import matplotlib
@@ -20,6 +21,9 @@ GREY = "#999999"
 MARKERS = "osD^v<"
 WIDTH = 7.6  # inches: the book's text column
 
+# A control panel sets this. Its figures then stay out of pyplot, and so out of every cell.
+offscreen = ContextVar("offscreen", default=False)
+
 
 class _ShownOnce(Figure):
     """A notebook shows both a cell's value and every open figure. This one shows once."""
@@ -32,6 +36,8 @@ class _ShownOnce(Figure):
 
 def figure(height: float, width: float = WIDTH) -> Figure:
     """Return an empty figure of this many inches."""
+    if offscreen.get():
+        return Figure(figsize=(width, height), layout="constrained")
     return plt.figure(figsize=(width, height), layout="constrained", FigureClass=_ShownOnce)
 
 

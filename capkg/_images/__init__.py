@@ -1,0 +1,1 @@
+"""From image files to patterns: `files` finds them, `formats` decodes, `masks` segments."""

@@ -1,0 +1,152 @@
+"""The result of `estimate`, and the doubts that it raises."""
+
+import numbers
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _checks, _grid, _seeds, _synthetic
+from ._grid import Grid, Point
+from ._table import Table, Tabulated, probability
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MISFIT = 0.01  # below this p-value the model does not fit
+_ROWS = 12
+
+
+class Posterior(Tabulated):
+    """What `estimate` returns. Every point of the grid is equally likely beforehand.
+
+    Attributes
+    ----------
+    best : dict
+        The most probable parameters.
+    probabilities : numpy.ndarray
+        The probability of each point, shaped like the grid.
+    marginals : dict of numpy.ndarray
+        For each parameter, the probability of each of its values.
+    fit_pvalue : float
+        How often the model's own patterns fit no better than the data. Under 0.01 the
+        model does not fit, and the probabilities mean nothing. It is never under 0.0005.
+    discrepancies : dict of float
+        For each summary, the data less the best fit, in standard errors.
+    grid : dict of list
+        The values of each parameter.
+    seed : int
+        The seed that repeats this estimate.
+    """
+
+    def __init__(
+        self,
+        grid: Grid,
+        candidates: Sequence[_synthetic.Candidate],
+        names: Sequence[str],
+        seed: int,
+        examples: Callable[[Point], tuple[np.ndarray, np.ndarray]],
+    ) -> None:
+        self.grid, self.seed, self._grid, self._examples = grid.axes, seed, grid, examples
+        chances = _grid.normalised(np.array([c.log_likelihood(c.gap) for c in candidates]))
+        best = candidates[chances.argmax()]
+        self.best = dict(grid.points[chances.argmax()])
+        self.probabilities = chances.reshape(grid.shape)
+        self.marginals = grid.marginals(self.probabilities)
+        rng = np.random.default_rng(_seeds.derive(seed, _seeds.Purpose.FIT, 2))
+        self.fit_pvalue = _synthetic.fit_pvalue(candidates, best, rng)
+        self.discrepancies = dict(zip(names, best.scores().tolist(), strict=True))
+        self._count = best.count
+
+    def credible_set(self, level: float = 0.9) -> list[dict[str, Any]]:
+        """List the fewest points that together hold at least this much probability.
+
+        Parameters
+        ----------
+        level : float
+            Strictly between 0 and 1.
+
+        Returns
+        -------
+        list of dict
+            The points, in the grid's order. Points that tie are all included.
+        """
+        inside = credible(self.probabilities, _checks.between(level, "level", 0, 1))
+        return [dict(self._grid.points[i]) for i in np.flatnonzero(inside)]
+
+    def plot(self, truth: Mapping[str, Any] | None = None) -> "Figure":
+        """Draw data beside best-fit simulations, the probabilities, and the discrepancies.
+
+        Parameters
+        ----------
+        truth : dict, optional
+            True values to mark, such as ``{"sigma": 5}``.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        from .plots._posterior import overview
+
+        return overview(self, truth)
+
+    def _doubts(self) -> list[str]:
+        """List the reasons not to take `best` at face value."""
+        doubts, fits = [], self.fit_pvalue >= MISFIT
+        if not fits:
+            doubts.append(
+                f"The model does not fit these patterns (p = {self.fit_pvalue:.2g}), so no "
+                "parameter value describes them. `plot()` shows what differs."
+            )
+        tied = np.isclose(self.probabilities, self.probabilities.max(), rtol=1e-9)
+        for name, values in self.grid.items():
+            plausible = credible(self.marginals[name], 0.9).sum()
+            twins = np.count_nonzero(self._grid.marginals(tied)[name]) > 1
+            if fits and len(values) > 1 and (twins or plausible > max(1, len(values) / 2)):
+                doubts.append(
+                    f"The data cannot tell the values of {name!r} apart: {plausible} of "
+                    f"{len(values)} remain plausible. More or larger patterns may help."
+                )
+            ordered = len(values) > 1 and all(isinstance(v, numbers.Real) for v in values)
+            if ordered and self.best[name] in (min(values), max(values)):
+                doubts.append(
+                    f"The {'best' if fits else 'nearest'} value of {name!r}, "
+                    f"{_grid.label(self.best[name])}, lies on the edge of the grid. "
+                    "Widen the grid if you can."
+                )
+        return doubts
+
+    def _table(self) -> Table:
+        basis = f"{self._count} pattern{'s' * (self._count != 1)}, seed {self.seed}"
+        if self.fit_pvalue < MISFIT:
+            worst = sorted(self.discrepancies.items(), key=lambda item: -abs(item[1]))[:4]
+            title = f"The model does not fit (p = {self.fit_pvalue:.2g}; {basis})"
+            return Table(["summary", "standard errors off"], worst, title)
+        chances, inside = (
+            self.probabilities.ravel(),
+            credible(self.probabilities, 0.9).ravel(),
+        )
+        shown = [
+            i
+            for i in np.argsort(-chances, kind="stable")[:_ROWS]
+            if chances[i] > 0.001 or inside[i]
+        ]
+        rows = [
+            (
+                *map(_grid.label, self._grid.points[i].values()),
+                probability(chances[i]),
+                "yes" if inside[i] else "no",
+            )
+            for i in sorted(shown)
+        ]
+        title = f"Most probable: {_grid.describe(self.best)} (fit p = {self.fit_pvalue:.2g}; {basis})"
+        if inside.sum() > _ROWS:
+            title += f"\nThe best {_ROWS} of {inside.sum()} points in the 90 % set:"
+        return Table([*self.grid, "probability", "in the 90 % set"], rows, title)
+
+
+def credible(probabilities: np.ndarray, level: float) -> np.ndarray:
+    """Mark the most probable entries, as few as hold `level` in all."""
+    descending = np.sort(probabilities, axis=None)[::-1]
+    last = min(int(descending.cumsum().searchsorted(level - 1e-12)), descending.size - 1)
+    return probabilities >= descending[last] * (1 - 1e-9)

@@ -1,0 +1,105 @@
+"""The synthetic likelihood: a Gaussian fitted to the simulated summaries of each candidate.
+
+A table has a row for each pattern: its porosity, and then its summaries.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+_DRAWS = 1999  # of the bootstrap, so the least p-value is 0.0005
+_NEARLY_GAUSSIAN = 100  # the mean of this many residuals needs no resampling
+
+
+class Candidate:
+    """How the data's mean summaries differ from those of one candidate's simulations.
+
+    With `adjust`, the simulations are regressed on their porosity and read at the data's.
+    """
+
+    def __init__(
+        self, data: np.ndarray, table: np.ndarray, floor: np.ndarray, adjust: bool
+    ) -> None:
+        porosities = table[:, 0]
+        degree = min(3, len(np.unique(porosities)) - 1) if adjust else 0
+        centre, scale = porosities.mean(), porosities.std() or 1
+        simulated, observed = (
+            np.vander((each[:, 0] - centre) / scale, degree + 1) for each in (table, data)
+        )
+        # Row i of `weights` gives coefficient i as a weighted sum of the simulations.
+        weights = np.linalg.pinv(simulated)
+        coefficients = weights @ table[:, 1:]
+        self.residuals = table[:, 1:] - simulated @ coefficients
+        self.gap = data[:, 1:].mean(axis=0) - observed.mean(axis=0) @ coefficients
+        self.count, self.freedom = len(data), len(table) - degree - 1
+
+        # The variance of the simulated mean, in units of one pattern's: 1 / m if no regression.
+        self.noise = float(np.sum((observed.mean(axis=0) @ weights) ** 2))
+        self.covariance = self.residuals.T @ self.residuals / self.freedom + np.diag(floor)
+        self._whitening = np.linalg.inv(np.linalg.cholesky(self.covariance))
+
+    def distance(self, gaps: np.ndarray) -> np.ndarray:
+        """Return the squared Mahalanobis length of each gap, in units of one pattern."""
+        return np.sum((gaps @ self._whitening.T) ** 2, axis=-1)
+
+    def log_likelihood(self, gaps: np.ndarray) -> np.ndarray:
+        """Return the log density of a Student t, up to a constant that candidates share.
+
+        Simulation noise counts once for each summary. Counted once in all, it would hand a
+        candidate a random χ² of evidence, which thousands of patterns would make decisive.
+        """
+        size = len(self.gap)
+        factor = 1 / self.count + size * self.noise
+        volume = np.log(np.diag(self._whitening)).sum() - size / 2 * np.log(factor)
+        return volume - (self.freedom + 1) / 2 * np.log1p(
+            self.distance(gaps) / factor / self.freedom
+        )
+
+    def scores(self) -> np.ndarray:
+        """Return each summary's gap, in standard errors."""
+        return self.gap / np.sqrt(np.diag(self.covariance) * (1 / self.count + self.noise))
+
+    def chance_gaps(self, rng: np.random.Generator) -> np.ndarray:
+        """Draw the gaps that data from this very candidate would leave."""
+        rows, size = self.residuals.shape
+        factor = np.linalg.qr(self.residuals, mode="r") / np.sqrt(self.freedom)
+        normal = rng.standard_normal((_DRAWS, len(factor))) @ factor
+        if self.count >= _NEARLY_GAUSSIAN:
+            gaps = normal * np.sqrt(1 / self.count + self.noise)
+        else:
+            picks = rng.integers(rows, size=(self.count, _DRAWS))
+            gaps = sum(self.residuals[each] for each in picks) / self.count
+            gaps += normal * np.sqrt(self.noise)
+        # The residuals set the covariance, so they look shorter in it than new data would.
+        return gaps * np.sqrt(self.freedom / (self.freedom - size - 1))
+
+
+def resolution(data: np.ndarray, tables: Sequence[np.ndarray]) -> np.ndarray:
+    """Return the variance of each summary's rounding error, which no candidate can undercut.
+
+    It keeps a summary that does not vary at some candidate from claiming infinite precision.
+    One that varies nowhere gets 1, and so counts the same for all.
+    """
+    floors = []
+    for column in range(1, data.shape[1]):
+        values = np.unique(np.concatenate([each[:, column] for each in (data, *tables)]))
+        gap = max(np.diff(values).min(), 1e-4 * np.ptp(values)) if len(values) > 1 else 0
+        floors.append(max(gap, 1e-9 * np.abs(values).max(), 1e-100) ** 2 / 12 if gap else 1)
+    return np.array(floors)
+
+
+def fit_pvalue(
+    candidates: Sequence[Candidate], best: Candidate, rng: np.random.Generator
+) -> float:
+    """Return how often data from the best candidate fits no better than this data does.
+
+    The best of many candidates fits better than the truth would, so each draw picks again.
+    """
+    shifts = best.chance_gaps(rng) - best.gap
+    top, misfits = np.full(_DRAWS, -np.inf), np.zeros(_DRAWS)
+    for candidate in candidates:
+        gaps = candidate.gap + shifts
+        value = candidate.log_likelihood(gaps)
+        misfits = np.where(value > top, candidate.distance(gaps), misfits)
+        top = np.maximum(top, value)
+    return (1 + int(np.sum(misfits >= best.distance(best.gap) - 1e-12))) / (1 + _DRAWS)

@@ -1,0 +1,85 @@
+"""The figure of an estimate: the patterns, the probabilities, and what does not fit."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
+
+from .._grid import label
+from .._posterior import MISFIT, Posterior, credible
+from . import _grid
+from ._patterns import show
+from ._style import BLUE, GREY, RED, SKY, figure, literal, styled
+
+
+def probabilities(axes: Axes, posterior: Posterior, name: str, truth: _grid.Truth) -> None:
+    """Draw one parameter's marginal, with its 90 % set in the darker colour."""
+    heights = posterior.marginals[name]
+    colours = np.where(credible(heights, 0.9), BLUE, SKY)
+    fits = posterior.fit_pvalue >= MISFIT
+    _grid.bars(axes, name, posterior.grid[name], heights * fits, truth or {}, colours)
+    if not fits:
+        axes.text(
+            0.5, 0.5, "no value fits", color=GREY, ha="center", transform=axes.transAxes
+        )
+
+
+def _patterns(part: SubFigure, posterior: Posterior, fits: bool) -> None:
+    rows = posterior._examples(posterior.best)
+    panels = part.subplots(2, len(rows[0]), squeeze=False)
+    for row, patterns, name in zip(
+        panels, rows, ["data", "best fit" if fits else "nearest"], strict=True
+    ):
+        for axes, pattern in zip(row, patterns, strict=True):
+            show(axes, pattern)
+        row[0].set_ylabel(name)
+
+
+def _discrepancies(axes: Axes, scores: dict[str, float]) -> None:
+    values = np.array(list(scores.values()))
+    axes.axvspan(-2, 2, color="0.92")
+    axes.barh(
+        [literal(name) for name in scores],
+        values,
+        color=np.where(abs(values) > 3, RED, BLUE),
+    )
+    reach = 1.1 * max(3.5, abs(values).max())
+    axes.set(xlim=(-reach, reach), xlabel="data − model, in standard errors")
+    axes.invert_yaxis()
+    axes.tick_params(axis="y", labelsize=8, length=0)
+
+
+def overview(posterior: Posterior, truth: _grid.Truth) -> Figure:
+    """Draw patterns above probabilities and discrepancies, with marginals below if any."""
+    truth, several = _grid.checked(truth, posterior.grid), len(posterior.grid) > 1
+    heights = [3.2, max(2.5, 0.16 * len(posterior.discrepancies)), 1.8][: 2 + several]
+    fig, fits = figure(sum(heights) + 0.3), posterior.fit_pvalue >= MISFIT
+    best = ", ".join(
+        f"{_grid.symbol(k)} = {literal(label(v))}" for k, v in posterior.best.items()
+    )
+    verdict = f"Most probable: {best}" if fits else "The model does not fit"
+    fig.suptitle(
+        f"{verdict}  (fit p = {posterior.fit_pvalue:.2g})", color="black" if fits else RED
+    )
+    parts = np.ravel(fig.subfigures(len(heights), height_ratios=heights))
+    _patterns(parts[0], posterior, fits)
+
+    left, right = map(styled, parts[1].subplots(1, 2))
+    _discrepancies(right, posterior.discrepancies)
+    marginals = [left]
+    if several:
+        joint = _grid.joint(posterior.probabilities) * fits
+        top = joint.max() or 1
+        _grid.heat_map(
+            left,
+            posterior.grid,
+            joint,
+            truth,
+            "probability",
+            vmin=0,
+            vmax=top,
+            cmap="Blues",
+        )
+        marginals = [styled(axes) for axes in parts[2].subplots(1, len(posterior.grid))]
+    for axes, name in zip(marginals, posterior.grid, strict=True):
+        probabilities(axes, posterior, name, truth)
+    return fig

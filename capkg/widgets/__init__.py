@@ -1,0 +1,15 @@
+"""Control panels. One definition recomputes in JupyterLab, and replays in the rendered book."""
+
+from importlib.util import find_spec
+
+if find_spec("ipywidgets") is None:
+    raise ModuleNotFoundError(
+        "capkg.widgets needs ipywidgets. Run `pip install ipywidgets jupyterlab`, "
+        "or install capkg with its `lab` extra.",
+        name="ipywidgets",
+    )
+
+from ._controls import Choice, Files, Player, Slider
+from ._panel import Panel
+
+__all__ = ["Choice", "Files", "Panel", "Player", "Slider"]

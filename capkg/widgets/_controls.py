@@ -1,0 +1,158 @@
+"""The kinds of control, each with its live widget and its HTML."""
+
+from collections.abc import Callable, Iterable
+from html import escape
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import ipywidgets as w
+
+from .._grid import label as text
+
+Widgets = tuple[w.ValueWidget, w.Widget]  # what holds the value, and the row to show
+
+_LABELLED: dict[str, Any] = {"style": {"description_width": "9em"}}
+
+
+class Slider:
+    """A slider over a list of values.
+
+    Parameters
+    ----------
+    label : str
+        The text beside the control.
+    values : iterable
+        The values on offer with a kernel.
+    default : optional
+        The value at the start. By default, the first.
+    saved : iterable, optional
+        The values on offer in the rendered book, besides the default. By default, all.
+    """
+
+    def __init__(
+        self,
+        label: str,
+        values: Iterable[Any],
+        default: Any = None,
+        *,
+        saved: Iterable[Any] | None = None,
+    ) -> None:
+        self._label, self._values = str(label), list(values)
+        if not self._values:
+            raise ValueError(f"The control {label!r} has no `values`. Give at least one.")
+        self._default = self._values[0] if default is None else default
+        kept = [self._default, *(self._values if saved is None else saved)]
+        for value in kept:
+            if value not in self._values:
+                raise ValueError(
+                    f"The control {label!r} lacks {value!r}. Add it to `values`."
+                )
+        self._saved = [value for value in self._values if value in kept]
+
+    def _widget(self, kind: type, **options: Any) -> w.ValueWidget:
+        return kind(
+            options=[(text(value), value) for value in self._values],
+            value=self._default,
+            description=self._label,
+            layout={"width": "30em", "max_width": "98%"},
+            **_LABELLED,
+            **options,
+        )
+
+    def _live(self) -> Widgets:
+        slider = self._widget(w.SelectionSlider, continuous_update=False)
+        return slider, slider
+
+    def _input(self) -> str:
+        return (
+            f'<input type="range" min="0" max="{len(self._saved) - 1}" autocomplete="off" '
+            f'value="{self._saved.index(self._default)}" aria-label="{escape(self._label)}">'
+            "<output></output>"
+        )
+
+    def _html(self) -> str:
+        return f"<label><span>{escape(self._label)}</span>{self._input()}</label>"
+
+
+class Choice(Slider):
+    """A drop-down list. It takes the arguments of `Slider`."""
+
+    def _live(self) -> Widgets:
+        dropdown = self._widget(w.Dropdown)
+        return dropdown, dropdown
+
+    def _input(self) -> str:
+        options = "".join(
+            f'<option value="{i}"{" selected" * (value == self._default)}>'
+            f"{escape(text(value))}</option>"
+            for i, value in enumerate(self._saved)
+        )
+        return f'<select aria-label="{escape(self._label)}" autocomplete="off">{options}</select>'
+
+
+class Player(Slider):
+    """A slider with play, step and reset. It takes the arguments of `Slider`."""
+
+    def _live(self) -> Widgets:
+        slider, last = super()._live()[0], len(self._values) - 1
+        play = w.Play(value=slider.index, max=last, interval=300, show_repeat=False)
+        w.link((slider, "index"), (play, "value"))
+
+        def button(name: str, target: Callable[[], int]) -> w.Button:
+            made = w.Button(description=name, layout={"width": "6em"})
+            made.on_click(lambda _: play.set_trait("playing", False))
+            made.on_click(lambda _: slider.set_trait("index", min(target(), last)))
+            return made
+
+        buttons = [
+            play,
+            button("Step", lambda: slider.index + 1),
+            button("Reset", lambda: 0),
+        ]
+        return slider, w.HBox([slider, *buttons], layout={"flex_flow": "row wrap"})
+
+    def _html(self) -> str:
+        buttons = "".join(
+            f'<button type="button" name="{name.lower()}">{name}</button>'
+            for name in ("Play", "Step", "Reset")
+        )
+        return f'{super()._html()}<div class="capkg-buttons">{buttons}</div>'
+
+
+class Files(Slider):
+    """A path box with an upload button. Its value is a path, or "" while there is none.
+
+    The rendered book cannot read files, so it leaves this control out.
+
+    Parameters
+    ----------
+    label : str
+        The text beside the control.
+    """
+
+    def __init__(self, label: str) -> None:
+        super().__init__(label, [""])
+
+    def _live(self) -> Widgets:
+        box = w.Text(
+            description=self._label,
+            placeholder="a file, a folder or a zip",
+            continuous_update=False,
+            layout={"width": "30em", "max_width": "98%"},
+            **_LABELLED,
+        )
+        upload = w.FileUpload(multiple=True)
+
+        def store(_: object) -> None:
+            if not upload.value:
+                return
+            self._folder = TemporaryDirectory()  # replacing it deletes the last upload
+            for file in upload.value:
+                Path(self._folder.name, Path(file["name"]).name).write_bytes(
+                    file["content"]
+                )
+            box.value = self._folder.name
+
+        upload.observe(store, "value")
+        return box, w.HBox([box, upload], layout={"flex_flow": "row wrap"})

@@ -1,0 +1,58 @@
+"""The one mechanism behind every control panel."""
+
+import os
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+from . import _saved
+from ._controls import Slider
+from ._frame import View
+from ._live import Live
+
+
+class Panel:
+    """Controls above one figure. Make it the last line of a cell.
+
+    Every panel has a ``seed`` control. Pass your own in `controls` to replace it.
+
+    Parameters
+    ----------
+    view : callable
+        Takes each control's value by name, and returns a Figure. Its warnings, and the
+        message of a ValueError, show under the figure.
+    description : str
+        What the figure shows, for readers who cannot see it.
+    controls : dict
+        A `Slider`, `Choice`, `Player` or `Files` for each argument of `view`.
+    button : bool
+        Whether to wait for a Run button. Use it if `view` takes much over a second.
+    """
+
+    def __init__(
+        self,
+        view: View,
+        description: str,
+        controls: Mapping[str, Slider],
+        *,
+        button: bool = False,
+    ) -> None:
+        if not isinstance(controls, Mapping) or not all(
+            isinstance(control, Slider) for control in controls.values()
+        ):
+            raise TypeError('`controls` must be like {"sigma": Slider("σ", range(11))}.')
+        self._view, self._description, self._button = view, str(description), button
+        self._controls = dict(controls)
+        self._controls.setdefault("seed", Slider("seed", range(1, 21), saved=[2]))
+
+    @cached_property
+    def _live(self) -> Live:
+        return Live(self._view, self._controls, self._button)
+
+    def __repr__(self) -> str:
+        return f"<Panel: {self._description}>"
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        if os.environ.get("CAPKG_STATIC"):  # set while the book is built
+            return {"text/html": _saved.html(self._view, self._description, self._controls)}
+        return {**self._live.box._repr_mimebundle_(), "text/plain": repr(self)}
