@@ -1,0 +1,54 @@
+title: Parameters from patterns
+author: the capkg contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [.venv, .git, build, dist, "*.egg-info", ".*_cache", .hypothesis]
+bibtex_bibfiles: [book/references.bib]
+
+execute:
+  execute_notebooks: force
+  timeout: 3600
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [dollarmath, deflist]
+
+latex:
+  use_jupyterbook_latex: false
+
+sphinx:
+  local_extensions:
+    tools.extension: .
+  config:
+    # Jupyter Book's own list, less Thebe and comments, which load scripts from outside.
+    extensions:
+      - myst_nb
+      - jupyter_book
+      - sphinx_book_theme
+      - sphinx_copybutton
+      - sphinx_exercise
+      - sphinx_external_toc
+      - sphinx_togglebutton
+      - sphinx-mathjax-offline
+      - sphinxcontrib.bibtex
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - tools.extension
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_js_files: [core.js, engine.js, likelihood.js, controls.js, panel.js, playground.js, game.js]
+    html_show_search_summary: false # summaries are fetched, which a page on disk cannot do
+    html_theme_options:
+      home_page_in_toc: true
+      navigation_with_keys: false
+      search_bar_text: Search this book...
+    nb_mime_priority_overrides: [[html, application/vnd.jupyter.widget-view+json, null]]
+    nb_ipywidgets_js: {}
+    nb_execution_show_tb: true
+    nb_merge_streams: true
+    myst_heading_anchors: 3
+    bibtex_reference_style: author_year
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false

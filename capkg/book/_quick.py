@@ -1,0 +1,112 @@
+"""A whole inference at the pace of a slider: few repeats, and nothing simulated twice."""
+
+from collections.abc import Iterable, Mapping
+from functools import lru_cache, partial
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from .._automaton import Automaton, changed
+from .._likelihood import EcdfLikelihood
+from .._scan import ScanResult, scan
+from ..plots import subplots
+from ..plots._scan import costs_and_probabilities
+
+
+def _packed(model: Automaton, n: int, seed: int) -> np.ndarray:
+    return np.packbits(model.simulate(n, seed=seed).reshape(n, -1), axis=1)
+
+
+# Separate caches, so that the many small batches of a scan never push out a training set.
+_training, _batch = lru_cache(8)(_packed), lru_cache(400)(_packed)
+
+
+def _unpacked(bits: np.ndarray, model: Automaton) -> np.ndarray:
+    return np.unpackbits(bits, axis=1, count=int(np.prod(model.shape))).reshape(
+        -1, *model.shape
+    )
+
+
+def _simulate(model: Automaton, n: int, *, seed: int, sigma: int) -> np.ndarray:
+    return _unpacked(_batch(changed(model, sigma=sigma), n, seed), model)
+
+
+def training_set(model: Automaton, seed: int, n: int = 4000) -> np.ndarray:
+    """Return ``model.simulate(n, seed=seed)``, from memory if it was asked for lately.
+
+    Parameters
+    ----------
+    model : Automaton
+        The automaton.
+    seed, n : int
+        The seed, and the number of patterns.
+
+    Returns
+    -------
+    numpy.ndarray of uint8, shape (n, *model.shape)
+    """
+    return _unpacked(_training(model, n, seed), model)
+
+
+def quick_scan(
+    model: Automaton,
+    seed: int,
+    *,
+    features: Mapping[str, int] | None = None,
+    size: int = 100,
+    sigmas: Iterable[int] = range(1, 11),
+    repeats: int = 3,
+) -> ScanResult:
+    """Simulate training patterns, build their likelihood, and scan σ.
+
+    Parameters
+    ----------
+    model : Automaton
+        The truth. The scan keeps all its fields but `sigma`.
+    seed : int
+        The seed of both the training set and the scan.
+    features : dict, optional
+        As for `capkg.EcdfLikelihood`.
+    size : int
+        The number of patterns in each of the 40 subsets.
+    sigmas : iterable of int
+        The candidates.
+    repeats : int
+        The number of evaluations of each candidate.
+
+    Returns
+    -------
+    ScanResult
+    """
+    likelihood = EcdfLikelihood(training_set(model, seed, 40 * size), features)
+    return scan(
+        likelihood, partial(_simulate, model), {"sigma": sigmas}, repeats=repeats, seed=seed
+    )
+
+
+def quick_figure(result: ScanResult, sigma: int) -> Figure:
+    """Draw only the costs and the probabilities of a scan, under a line that gives its size.
+
+    Parameters
+    ----------
+    result : ScanResult
+        A scan over σ.
+    sigma : int
+        The true value.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
+    figure, (left, right) = subplots(1, 2, height=3.2)
+    costs_and_probabilities(left, right, result, {"sigma": sigma})
+    likelihood = result.likelihood
+    right.set_title(
+        f"best σ = {result.best['sigma']}  ({likelihood.subsets} × {likelihood.subset_size} "
+        f"patterns, {len(likelihood.mean)} bins)",
+        fontsize=9,
+    )
+    # Fixed margins save the second drawing pass that a computed layout needs.
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(left=0.09, right=0.99, bottom=0.15, top=0.9, wspace=0.22)
+    return figure

@@ -1,0 +1,33 @@
+"""Runs an experiment once, however many chapters ask for it."""
+
+import fcntl
+import functools
+import os
+import pickle
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+def once(experiment: Callable[[], T]) -> Callable[[], T]:
+    """Keep the result in memory, and in the folder that ``CAPKG_STORE`` names, if any.
+
+    The book's build sets that variable, and empties the folder whenever the code changes.
+    """
+
+    @functools.cache
+    @functools.wraps(experiment)
+    def stored() -> T:
+        if not (folder := os.environ.get("CAPKG_STORE")):
+            return experiment()
+        path = Path(folder, f"{experiment.__name__}.pickle")
+        with path.with_suffix(".lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)  # a second kernel waits for the first
+            if not path.exists():
+                path.with_suffix(".part").write_bytes(pickle.dumps(experiment()))
+                path.with_suffix(".part").rename(path)
+        return pickle.loads(path.read_bytes())
+
+    return stored

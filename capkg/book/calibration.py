@@ -1,0 +1,139 @@
+"""Simulation-based calibration: draw a σ, simulate data, infer, and see who was right.
+
+All three methods get the same data, and the same simulated patterns of each candidate.
+"""
+
+import math
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _grid, _seeds, _synthetic
+from .._automaton import Automaton
+from .._likelihood import EcdfLikelihood
+from .._posterior import credible
+from .._progress import progress
+from .._summaries import Summaries
+
+__all__ = ["Score", "compare"]
+
+SIGMAS = range(1, 11)
+SIMULATIONS = 1000  # of each candidate, as in capkg.estimate
+METHODS = ("synthetic likelihood", "rejection ABC", "paper's method")
+
+_ACCEPTED = 0.01  # the share of ABC's draws that it keeps
+_ABC_DRAWS = 1000  # for each candidate
+
+
+class Score(NamedTuple):
+    """How one method did on data sets of one size."""
+
+    method: str
+    patterns: int  #: in each data set
+    trials: int  #: the data sets on which the method could run
+    exact: float  #: how often the best σ was the true one
+    coverage: float  #: how often the 90 % set held the true σ
+    size: float  #: the mean number of values in that set
+
+
+def _synthetic_likelihood(observed: np.ndarray, tables: Sequence[np.ndarray]) -> np.ndarray:
+    floor = _synthetic.resolution(observed, tables)
+    candidates = [_synthetic.Candidate(observed, table, floor, True) for table in tables]
+    return _grid.normalised(
+        np.array([each.log_likelihood(each.gap) for each in candidates])
+    )
+
+
+def _abc_draws(
+    tables: Sequence[np.ndarray], n: int, rng: np.random.Generator
+) -> np.ndarray:
+    """Return the mean summaries of many data sets of `n` patterns, resampled from the tables."""
+    weights = rng.multinomial(n, np.full(SIMULATIONS, 1 / SIMULATIONS), _ABC_DRAWS) / n
+    return np.array([weights @ table[:, 1:] if n > 1 else table[:, 1:] for table in tables])
+
+
+def _rejection(observed: np.ndarray, draws: np.ndarray) -> np.ndarray:
+    gaps = (draws - observed[:, 1:].mean(axis=0)) / draws.std(axis=(0, 1))
+    distances = np.sum(gaps**2, axis=-1)
+    accepted = np.sum(distances <= np.quantile(distances, _ACCEPTED), axis=1)
+    return accepted / accepted.sum()
+
+
+def _paper(
+    data: np.ndarray, simulated: Sequence[np.ndarray], seed: int
+) -> np.ndarray | None:
+    """Return the mean probabilities of up to 40 repeats, or None if there is no likelihood."""
+    subsets = max(k for k in range(1, 41) if len(data) % k == 0 and k * k <= 10 * len(data))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            likelihood = EcdfLikelihood(
+                data, {"l1": min(20, math.comb(subsets, 2) // 9)}, subsets
+            )
+    except ValueError:
+        return None
+    size = likelihood.subset_size
+    costs = [
+        [
+            likelihood.cost(each[i * size : (i + 1) * size], seed=seed + i)
+            for each in simulated
+        ]
+        for i in range(min(40, SIMULATIONS // size))
+    ]
+    return _grid.normalised(-np.array(costs) / 2).mean(axis=0)
+
+
+def compare(
+    counts: Iterable[int], trials: int, *, rounds: int = 1, seed: int = 1
+) -> list[Score]:
+    """Score the three methods in the base setup, with a true σ from 1 to 10.
+
+    Parameters
+    ----------
+    counts : iterable of int
+        The sizes of the data sets.
+    trials : int
+        The data sets of each size in a round. Every σ is the truth in turn.
+    rounds : int
+        How often the candidates are simulated afresh, so that their noise counts too.
+    seed : int
+        All data and simulations derive from it.
+
+    Returns
+    -------
+    list of Score
+        One for each method and size. A method that cannot run has no trials, and zeros.
+    """
+    model, counts, rng = Automaton(), list(counts), np.random.default_rng(seed)
+    seeds = iter(
+        _seeds.derive(seed, _seeds.Purpose.ESTIMATE, rounds * (1 + trials * len(counts)))
+    )
+    outcomes: dict[tuple[str, int], list] = {(m, n): [] for m in METHODS for n in counts}
+    with progress("Calibrating", rounds * len(counts)) as show:
+        for done in range(rounds):
+            shared = next(seeds)
+            simulated = [model.simulate(SIMULATIONS, seed=shared, sigma=s) for s in SIGMAS]
+            summaries = Summaries(None, True, simulated[0][0])
+            tables = [summaries(each) for each in simulated]
+            for i, n in enumerate(counts):
+                draws = _abc_draws(tables, n, rng)
+                for truth in np.arange(trials) % len(SIGMAS):
+                    data = model.simulate(n, seed=(own := next(seeds)), sigma=SIGMAS[truth])
+                    observed = summaries(data)
+                    answers = (
+                        _synthetic_likelihood(observed, tables),
+                        _rejection(observed, draws),
+                        _paper(data, simulated, own),
+                    )
+                    for method, chances in zip(METHODS, answers, strict=True):
+                        if chances is not None:
+                            inside = credible(chances, 0.9)
+                            outcomes[method, n].append(
+                                (chances.argmax() == truth, inside[truth], inside.sum())
+                            )
+                show(done * len(counts) + i + 1)
+    return [
+        Score(method, n, len(rows), *np.mean(rows or [(0, 0, 0)], axis=0).tolist())
+        for (method, n), rows in outcomes.items()
+    ]

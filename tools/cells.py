@@ -1,0 +1,10 @@
+"""The tags that give a chapter's cells their roles. The contributors' page explains them."""
+
+from nbformat import NotebookNode
+
+ROLES = ("setup", "caption", "playground", "exercise", "starter", "solution", "check")
+
+
+def role(cell: NotebookNode) -> str:
+    """Return the cell's role, or "" for an ordinary cell."""
+    return next((tag for tag in cell.metadata.get("tags", []) if tag in ROLES), "")

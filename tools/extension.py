@@ -1,0 +1,66 @@
+"""The book's Sphinx extension: it sets the scale, converts chapters, and adds playgrounds."""
+
+import hashlib
+import os
+import shutil
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+
+import capkg
+
+from . import myst, playground, wasm
+
+ROOT = Path(__file__).parents[1]
+
+
+def _code() -> list[Path]:
+    """List the files whose change outdates every result."""
+    package = Path(capkg.__file__).parent
+    patterns = [
+        (package, "*.py"),
+        (package, "*.so"),
+        (ROOT / "csrc", "*.[ch]"),
+        (ROOT / "tools", "*.py"),
+    ]
+    return sorted(path for folder, pattern in patterns for path in folder.rglob(pattern))
+
+
+def _prepare(app: Sphinx) -> None:
+    """Set up the environment that the chapters' kernels inherit."""
+    build = Path(app.outdir).parent
+    repeats = os.environ.setdefault("CAPKG_REPEATS", "100")
+    digest = hashlib.sha256(b"".join([repeats.encode(), *map(Path.read_bytes, _code())]))
+    store = build / "experiments" / digest.hexdigest()[:16]
+    if not store.exists():
+        shutil.rmtree(store.parent, ignore_errors=True)
+        store.mkdir(parents=True)
+    os.environ.update(CAPKG_STORE=str(store), CAPKG_STATIC="1", CAPKG_PROGRESS="0")
+    wasm.write_script(Path(app.outdir, "_static", "core.js"))
+
+
+def _outdated(app: Sphinx, env: BuildEnvironment, *_: set[str]) -> set[str]:
+    """Run every page again once the code, or the scale, has changed."""
+    store, last = os.environ["CAPKG_STORE"], vars(env).get("capkg_store")
+    vars(env)["capkg_store"] = store
+    return set() if store == last else set(env.all_docs)
+
+
+def _convert(app: Sphinx, name: str, source: list[str]) -> None:
+    if str(app.env.doc2path(name)).endswith(".ipynb"):
+        notebook = nbformat.reads(source[0], as_version=4)
+        myst.convert(notebook, Path(name).name)
+        source[0] = nbformat.writes(notebook)
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    """Register the extension."""
+    app.connect("builder-inited", _prepare)
+    app.connect("env-get-outdated", _outdated)
+    app.connect("source-read", _convert)
+    app.add_directive("playground", playground.Playground)
+    app.add_directive("hidden-sigma", playground.HiddenSigma)
+    return {"parallel_read_safe": True}

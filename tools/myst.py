@@ -1,0 +1,59 @@
+"""Turns a chapter, which is plain Markdown so that JupyterLab can show it, into MyST."""
+
+import re
+from itertools import groupby
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell
+
+from .cells import role
+
+_CITATION = re.compile(r'\[[^\]]+\]\(\S+ "cite:(\w+)"\)')
+
+
+def _directive(name: str, argument: str = "", body: str = "") -> NotebookNode:
+    return new_markdown_cell(f"````{{{name}}} {argument}\n{body}\n````")
+
+
+def _caption(figure: NotebookNode, cell: NotebookNode) -> None:
+    text = " ".join(cell.source.removeprefix("**Figure.**").split())
+    alt = re.sub(r"[*`$]", "", text)
+    figure.metadata["mystnb"] = {"figure": {"caption": text}, "image": {"alt": alt}}
+
+
+def _exercise(cells: list[NotebookNode], label: str) -> NotebookNode:
+    heading, _, text = cells[0].source.partition("\n")
+    starters = "".join(f"\n\n```python\n{cell.source}\n```" for cell in cells[1:])
+    title = heading.partition(": ")[2]
+    return _directive("exercise", title, f":label: {label}\n{text}{starters}")
+
+
+def _solution(cells: list[NotebookNode], label: str) -> list[NotebookNode]:
+    cells[0].source = cells[0].source.partition("\n")[2]  # the heading only folds it in Lab
+    opening = _directive("solution-start", label, ":class: dropdown")
+    return [opening, *cells, _directive("solution-end")]
+
+
+def convert(notebook: NotebookNode, name: str) -> None:
+    """Rewrite the cells of `notebook` in place. `name` makes its labels unique."""
+    cells: list[NotebookNode] = []
+    exercises = 0
+    for kind, group in groupby(
+        notebook.cells, lambda c: role(c).replace("starter", "exercise")
+    ):
+        run = list(group)
+        for cell in run:
+            if cell.cell_type == "markdown":
+                cell.source = _CITATION.sub(r"{cite:t}`\1`", cell.source)
+        if kind == "caption":
+            _caption(cells[-1], *run)
+        elif kind == "playground":
+            cells.append(_directive(run[0].metadata["directive"]))
+        elif kind == "exercise":
+            exercises += 1
+            cells.append(_exercise(run, f"{name}-{exercises}"))
+        elif kind == "solution":
+            cells += _solution(run, f"{name}-{exercises}")
+        elif kind != "check":
+            cells += run
+    notebook.cells = cells

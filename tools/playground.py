@@ -1,0 +1,82 @@
+"""The HTML of the two blocks that run the C core in the page. Their scripts are in _static."""
+
+import base64
+import io
+
+import numpy as np
+from docutils import nodes
+from docutils.parsers.rst import Directive
+from PIL import Image
+
+from capkg import Automaton
+
+
+def _still(cells: np.ndarray, description: str) -> str:
+    """Return the picture that stands in for a canvas without JavaScript."""
+    stream = io.BytesIO()
+    Image.fromarray(cells == 0).save(stream, "PNG")
+    source = base64.b64encode(stream.getvalue()).decode()
+    return f'<img class="capkg-still" src="data:image/png;base64,{source}" alt="{description}">'
+
+
+def _slider(
+    name: str, label: str, low: float, high: float, step: float, value: float
+) -> str:
+    return (
+        f'<label><span>{label}</span><input type="range" name="{name}" aria-label="{label}" '
+        f'min="{low}" max="{high}" step="{step}" value="{value}" autocomplete="off">'
+        "<output></output></label>"
+    )
+
+
+def _buttons(**labels: str) -> str:
+    each = (
+        f'<button type="button" name="{k}">{label}</button>' for k, label in labels.items()
+    )
+    return f'<div class="capkg-buttons">{"".join(each)}</div>'
+
+
+class Playground(Directive):
+    """The automaton, with play, step, reset and a pen."""
+
+    def run(self) -> list[nodes.Node]:
+        """Return the block."""
+        pattern = Automaton((100, 100)).simulate(1, seed=1)[0]
+        html = f"""<div class="capkg-playground">
+<div class="capkg-controls">
+{_slider("porosity", "porosity", 0.05, 0.95, 0.05, 0.7)}
+{_slider("sigma", "σ", 1, 25, 1, 5)}
+{_slider("size", "size", 10, 200, 10, 100)}
+{_slider("seed", "seed", 1, 100, 1, 1)}
+{_buttons(play="Play", step="Step", reset="Reset", clear="Clear")}
+</div>
+<canvas tabindex="0" role="application"
+ aria-label="The pattern. Arrow keys move the pen, and Space flips a cell."></canvas>
+{_still(pattern, "A 100×100 pattern after five steps at σ = 5: rounded black particles.")}
+<p role="status"></p>
+<p class="capkg-note">This is the C core itself, running in your browser.
+Drag on the pattern to draw, or start on a solid cell to erase.</p>
+</div>"""
+        return [nodes.raw("", html, format="html")]
+
+
+class HiddenSigma(Directive):
+    """The reader guesses σ, and then the paper's method does."""
+
+    def run(self) -> list[nodes.Node]:
+        """Return the block."""
+        patterns = Automaton(sigma=4).simulate(4, seed=1)
+        row = np.hstack([np.pad(pattern, 1) for pattern in patterns])
+        html = f"""<div class="capkg-game">
+<div class="capkg-samples">
+{'<canvas role="img" aria-label="A pattern made with the hidden σ"></canvas>' * 4}
+</div>
+{_still(row, "Four patterns that share one hidden σ.")}
+<div class="capkg-controls">
+{_slider("guess", "your guess", 1, 10, 1, 5)}
+{_buttons(run="Run the method", cancel="Cancel", another="New σ")}
+</div>
+<svg viewBox="0 0 420 190" role="img" aria-label="The mean cost of each σ"></svg>
+<p role="status"></p>
+</div>"""
+        return [nodes.raw("", html, format="html")]
