@@ -50,5 +50,6 @@ sphinx:
     bibtex_reference_style: author_year
     autodoc_typehints: none
     autodoc_member_order: bysource
+    add_module_names: false
     napoleon_use_ivar: true
     napoleon_use_rtype: false

@@ -21,7 +21,7 @@ SIGMAS = range(1, 11)
 def whole(n: int, **fields: Any) -> Data:
     """Make periodic patterns."""
     return lambda rng, sigma: MODEL.simulate(
-        n, seed=rng.integers(2**60), sigma=sigma, **fields
+        n, seed=int(rng.integers(2**60)), sigma=sigma, **fields
     )
 
 

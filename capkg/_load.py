@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path, PurePath
+from typing import Any
 
 import numpy as np
 
@@ -51,7 +52,8 @@ def load_patterns(
         if not (2 <= values.ndim <= ndim + 1 and values.size):
             advice = " For volumes, pass `ndim=3`." * (values.ndim == 4 > ndim + 1)
             raise ValueError(
-                f"{name} has shape {values.shape}, which is no {ndim}-D pattern or stack of them.{advice}"
+                f"{name} has shape {values.shape}, which is no {ndim}-D pattern or "
+                f"stack of them.{advice}"
             )
     total = sum(picture.values.size for picture in pictures)
     _memory.require(4 * total, "Loading these images", "Load fewer at a time.")
@@ -92,10 +94,11 @@ def _pictures(source: object) -> list[Picture]:
         return [
             Picture(PurePath("the array"), _patterns.as_numbers(source, "source"), "array")
         ]
-    paths = source if isinstance(source, list | tuple) else [source]
+    paths: Sequence[Any] = source if isinstance(source, list | tuple) else [source]
     if not all(isinstance(path, str | os.PathLike) for path in paths):
         raise TypeError(
-            f"`source` must be a path, a list of paths or an array, not {_checks.shown(source)}."
+            f"`source` must be a path, a list of paths or an array, "
+            f"not {_checks.shown(source)}."
         )
     if not paths or "" in paths:
         raise ValueError("`source` is empty. Give the path of a file, a folder or a zip.")

@@ -49,7 +49,7 @@ class Posterior(Tabulated):
     ) -> None:
         self.grid, self.seed, self._grid, self._examples = grid.axes, seed, grid, examples
         chances = _grid.normalised(np.array([c.log_likelihood(c.gap) for c in candidates]))
-        best = candidates[chances.argmax()]
+        best = candidates[int(chances.argmax())]
         self.best = dict(grid.points[chances.argmax()])
         self.probabilities = chances.reshape(grid.shape)
         self.marginals = grid.marginals(self.probabilities)
@@ -118,9 +118,10 @@ class Posterior(Tabulated):
 
     def _table(self) -> Table:
         basis = f"{self._count} pattern{'s' * (self._count != 1)}, seed {self.seed}"
+        basis = f"fit p = {self.fit_pvalue:.2g}; {basis}"
         if self.fit_pvalue < MISFIT:
             worst = sorted(self.discrepancies.items(), key=lambda item: -abs(item[1]))[:4]
-            title = f"The model does not fit (p = {self.fit_pvalue:.2g}; {basis})"
+            title = f"The model does not fit ({basis})"
             return Table(["summary", "standard errors off"], worst, title)
         chances, inside = (
             self.probabilities.ravel(),
@@ -139,7 +140,7 @@ class Posterior(Tabulated):
             )
             for i in sorted(shown)
         ]
-        title = f"Most probable: {_grid.describe(self.best)} (fit p = {self.fit_pvalue:.2g}; {basis})"
+        title = f"Most probable: {_grid.describe(self.best)} ({basis})"
         if inside.sum() > _ROWS:
             title += f"\nThe best {_ROWS} of {inside.sum()} points in the 90 % set:"
         return Table([*self.grid, "probability", "in the 90 % set"], rows, title)

@@ -48,3 +48,14 @@ def small_likelihood(small_data):
 def close_figures():
     yield
     plt.close("all")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from tools.browser import NoChromium, chromium
+
+    try:
+        with chromium() as started:
+            yield started
+    except NoChromium as error:
+        pytest.skip(str(error))

@@ -1,8 +1,20 @@
 """The tags that give a chapter's cells their roles. The contributors' page explains them."""
 
+from pathlib import Path
+
 from nbformat import NotebookNode
 
-ROLES = ("setup", "caption", "playground", "exercise", "starter", "solution", "check")
+BOOK = Path(__file__).parents[1] / "book"
+ROLES = (
+    "setup",
+    "panel",
+    "caption",
+    "playground",
+    "exercise",
+    "starter",
+    "solution",
+    "check",
+)
 
 
 def role(cell: NotebookNode) -> str:

@@ -7,9 +7,7 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from .cells import role
-
-BOOK = Path(__file__).parents[1] / "book"
+from .cells import BOOK, role
 
 README = """# Student pack
 

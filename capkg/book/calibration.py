@@ -49,7 +49,7 @@ def _synthetic_likelihood(observed: np.ndarray, tables: Sequence[np.ndarray]) ->
 def _abc_draws(
     tables: Sequence[np.ndarray], n: int, rng: np.random.Generator
 ) -> np.ndarray:
-    """Return the mean summaries of many data sets of `n` patterns, resampled from the tables."""
+    """Return the mean summaries of many sets of `n` patterns, resampled from the tables."""
     weights = rng.multinomial(n, np.full(SIMULATIONS, 1 / SIMULATIONS), _ABC_DRAWS) / n
     return np.array([weights @ table[:, 1:] if n > 1 else table[:, 1:] for table in tables])
 

@@ -60,7 +60,7 @@ def overview(posterior: Posterior, truth: _grid.Truth) -> Figure:
     fig.suptitle(
         f"{verdict}  (fit p = {posterior.fit_pvalue:.2g})", color="black" if fits else RED
     )
-    parts = np.ravel(fig.subfigures(len(heights), height_ratios=heights))
+    parts = fig.subfigures(len(heights), height_ratios=heights, squeeze=False)[:, 0]
     _patterns(parts[0], posterior, fits)
 
     left, right = map(styled, parts[1].subplots(1, 2))

@@ -28,6 +28,9 @@ offscreen = ContextVar("offscreen", default=False)
 class _ShownOnce(Figure):
     """A notebook shows both a cell's value and every open figure. This one shows once."""
 
+    def __repr__(self) -> str:
+        return f"<Figure with {len(self.axes)} Axes>"
+
     def _repr_mimebundle_(self, **_: Any) -> dict:
         if "inline" in matplotlib.get_backend():
             plt.close(self)

@@ -88,7 +88,7 @@ class Choice(Slider):
             f"{escape(text(value))}</option>"
             for i, value in enumerate(self._saved)
         )
-        return f'<select aria-label="{escape(self._label)}" autocomplete="off">{options}</select>'
+        return f'<select aria-label="{escape(self._label)}">{options}</select>'
 
 
 class Player(Slider):

@@ -1,0 +1,39 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The method
+    numbered: 1
+    chapters:
+      - file: book/01-tour
+      - file: book/02-automaton
+      - file: book/03-gaussian
+      - file: book/04-bins
+      - file: book/05-gaussianity
+      - file: book/06-estimating
+  - caption: The paper's experiments
+    numbered: 1
+    chapters:
+      - file: book/07-number-of-bins
+      - file: book/08-domain-size
+      - file: book/09-steps
+      - file: book/10-features
+      - file: book/11-sigma
+      - file: book/12-scorecard
+  - caption: Beyond the paper
+    numbered: 1
+    chapters:
+      - file: book/13-few-patterns
+      - file: book/14-your-images
+      - file: book/15-more-parameters
+      - file: book/16-your-automaton
+  - caption: Reference
+    chapters:
+      - file: book/reference/running
+      - file: book/reference/api
+      - file: book/reference/images
+      - file: book/reference/estimate
+      - file: book/reference/performance
+      - file: book/reference/glossary
+      - file: book/reference/teaching
+      - file: book/reference/contributing
+      - file: book/reference/bibliography

@@ -1,0 +1,104 @@
+"""The package, built from the committed files and installed far from the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from tools import course
+
+ROOT = Path(__file__).parents[2]
+RECOVER = """
+import sys
+import capkg as ca
+assert ca.__file__.startswith(sys.prefix) and "matplotlib" not in sys.modules
+model = ca.Automaton()
+likelihood = ca.EcdfLikelihood(model.simulate(4000, seed=1))
+result = ca.scan(likelihood, model.simulate, {"sigma": range(11)}, repeats=10, seed=2)
+result.plot()
+print(result.best)
+try:
+    import capkg.widgets
+except ImportError as error:
+    print(error)
+"""
+
+
+def run(*command, cwd, **variables):
+    inherited = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"}
+    done = subprocess.run(
+        command, cwd=cwd, env=inherited | variables, capture_output=True, text=True
+    )
+    if done.returncode:
+        raise RuntimeError(done.stdout + done.stderr)
+    return done.stdout
+
+
+@pytest.fixture
+def clone(tmp_path):
+    run("git", "clone", "--quiet", ROOT, "a path with spaces", cwd=tmp_path)
+    return tmp_path / "a path with spaces"
+
+
+def built(clone, kind, **variables):
+    run(sys.executable, "-m", "build", f"--{kind}", cwd=clone, **variables)
+    [file] = (clone / "dist").iterdir()
+    return file
+
+
+def install_and_recover(source, folder):
+    run(sys.executable, "-m", "venv", "clean env", cwd=folder)
+    python = folder / "clean env" / "bin" / "python"
+    run(python, "-m", "pip", "install", "--quiet", "--no-compile", source, cwd=folder)
+    best, advice = run(python, "-c", RECOVER, cwd=folder).splitlines()
+    assert best == "{'sigma': 5}" and "pip install ipywidgets" in advice
+    return python
+
+
+@pytest.mark.parametrize("compiler", ["gcc", "clang"])
+def test_wheel(compiler, clone, tmp_path):
+    if not shutil.which(compiler):
+        pytest.skip(f"{compiler} is not installed; .ci/run lists the packages")
+    wheel = built(clone, "wheel", CC=compiler, LDSHARED=f"{compiler} -shared")
+    assert "-cp311-abi3-" in wheel.name
+    with zipfile.ZipFile(wheel) as archive:
+        assert "capkg/py.typed" in archive.namelist()
+        assert (b"clang version" in archive.read("capkg/_ffi.abi3.so")) == (
+            compiler == "clang"
+        )
+    install_and_recover(wheel, tmp_path)
+
+
+def test_sdist(clone, tmp_path):
+    install_and_recover(built(clone, "sdist"), tmp_path)
+
+
+def test_git_url_and_then_the_course_pack(clone, tmp_path):
+    python = install_and_recover(f"git+{clone.as_uri()}", tmp_path)
+    run(
+        python,
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--no-compile",
+        "ipywidgets",
+        "nbclient",
+        "ipykernel",
+        cwd=tmp_path,
+    )
+    course.write_pack(tmp_path / "pack")
+    jupyter = python, python.with_name("jupyter-execute")
+    run(*jupyter, "--inplace", "06-estimating.ipynb", cwd=tmp_path / "pack")
+    done = nbformat.read(tmp_path / "pack" / "06-estimating.ipynb", as_version=4)
+    assert str([cell.get("outputs") for cell in done.cells]).count("Not yet.") == 2
+
+
+def test_a_missing_compiler_says_what_to_install(clone):
+    with pytest.raises(RuntimeError, match="apt install build-essential"):
+        built(clone, "wheel", CC="no-such-compiler")

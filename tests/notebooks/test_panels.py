@@ -1,0 +1,28 @@
+"""ipywidgets swallows a callback's exceptions, so every chapter's controls are moved here."""
+
+import pytest
+
+from capkg.widgets import Files
+from tools.chapter import CHAPTERS, panels
+
+
+@pytest.mark.parametrize(
+    "path", [p for p in CHAPTERS if "scorecard" not in p.name], ids=lambda p: p.stem
+)
+def test_every_control_recomputes(path):
+    [panel] = panels(path)
+    live = panel._live
+    assert "seed" in live.inputs and "No result" not in live.status.value
+    for name, holder in live.inputs.items():
+        before = live.image.value
+        if isinstance(panel._controls[name], Files):
+            holder.value = "no/such/folder"
+            live.button.click()
+            assert "There is no file or folder" in live.status.value
+            holder.value = ""
+            continue
+        holder.index += -1 if holder.index else 1
+        if panel._button:
+            live.button.click()
+        assert "No result" not in live.status.value, name
+        assert live.image.value != before, name

@@ -1,0 +1,76 @@
+from contextlib import contextmanager
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from threading import Thread
+
+import pytest
+
+HTML = Path(__file__).parents[2] / "_build" / "html"
+
+
+def pytest_generate_tests(metafunc):
+    """Run a test that takes `name` on every page of the book."""
+    if "name" in metafunc.fixturenames:
+        book = HTML.parents[1] / "book"
+        sources = [*book.glob("*.ipynb"), *book.rglob("*.md")]
+        names = [
+            p.relative_to(book.parent).with_suffix(".html").as_posix() for p in sources
+        ]
+        metafunc.parametrize("name", sorted(names))
+
+
+@pytest.fixture(scope="session")
+def html():
+    if not (HTML / "index.html").exists():
+        pytest.skip("The book is not built. Run `make test-pages`.")
+    return HTML
+
+
+class Quiet(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="session", params=["disk", "server"])
+def root(request, html):
+    """The book's address: on disk, and under a sub-path of a static server."""
+    if request.param == "disk":
+        yield f"{html.as_uri()}/"
+        return
+    with ThreadingHTTPServer(
+        ("127.0.0.1", 0), partial(Quiet, directory=html.parent)
+    ) as server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/html/"
+        server.shutdown()
+
+
+@pytest.fixture
+def visit(browser, root):
+    """Open a page. Any console error, failed request or outside request fails the test."""
+
+    @contextmanager
+    def opened(name, **options):
+        problems = []
+
+        def guard(route):
+            if route.request.url.startswith((root, "blob:", "data:")):
+                route.continue_()
+            else:
+                problems.append(f"outside request: {route.request.url}")
+                route.abort()
+
+        with browser.new_context(**options) as context:
+            context.route("**/*", guard)
+            page = context.new_page()
+            page.on(
+                "console",
+                lambda m: m.type == "error" and problems.append(f"{m.text} {m.location}"),
+            )
+            page.on("pageerror", lambda error: problems.append(str(error)))
+            page.goto(root + name)
+            yield page
+        assert not problems
+
+    return opened

@@ -1,0 +1,114 @@
+import re
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import capkg as ca
+from capkg import _measures, _seeds
+
+
+def cells(canvas):
+    red = canvas.evaluate(
+        "c => [...c.getContext('2d').getImageData(0, 0, c.width, c.width).data]"
+    )[::4]
+    side = round(len(red) ** 0.5)
+    return np.reshape(red, (side, side)) == 0
+
+
+@pytest.mark.parametrize(
+    ("size", "porosity", "sigma", "seed"),
+    [(100, 0.7, 5, 1), (10, 0.25, 1, 7), (70, 0.85, 25, 99)],
+)
+def test_playground_equals_python(visit, size, porosity, sigma, seed):
+    frames = ca.Automaton((size, size), porosity, sigma, 3).evolve(seed=seed)
+    with visit("book/index.html") as page:
+        block = page.locator(".capkg-playground")
+        for name, value in {
+            "size": size,
+            "porosity": porosity,
+            "sigma": sigma,
+            "seed": seed,
+        }.items():
+            block.locator(f"[name={name}]").fill(str(value))
+        for step, frame in enumerate(frames):
+            block.get_by_role("button", name="Step" if step else "Reset").click()
+            assert np.array_equal(cells(block.locator("canvas")), frame)
+            count, [surface] = (
+                len(ca.particle_sizes(frame)),
+                _measures.surface(frame[None], True),
+            )
+            expect(block.get_by_role("status")).to_have_text(
+                f"step {step} · particles {count} · surface {surface}"
+            )
+
+
+def test_drawing_by_mouse_finger_and_keyboard_then_playing(visit):
+    with visit("book/02-automaton.html", has_touch=True) as page:
+        block = page.locator(".capkg-playground")
+        canvas = block.locator("canvas")
+        block.locator("[name=size]").fill("10")
+        block.get_by_role("button", name="Clear").click()
+        canvas.drag_to(
+            canvas, source_position={"x": 20, "y": 60}, target_position={"x": 180, "y": 60}
+        )
+        canvas.tap(position={"x": 300, "y": 340})
+        for key in "ArrowLeft", "Space", "Tab":
+            canvas.press(key)
+        drawn = np.zeros((10, 10), bool)
+        drawn[1, :5] = drawn[8, 7] = drawn[5, 4] = True
+        assert np.array_equal(cells(canvas), drawn)
+        block.get_by_role("button", name="Step").click()
+        assert np.array_equal(
+            cells(canvas), ca.Automaton((10, 10)).evolve(start=drawn, seed=1)[1]
+        )
+        block.get_by_role("button", name="Play").click()
+        expect(block.get_by_role("status")).to_contain_text(
+            re.compile(r"step \d\d"), timeout=20_000
+        )
+        block.get_by_role("button", name="Pause").click()
+        assert cells(canvas).sum() == 7
+
+
+def test_likelihood_equals_python(visit):
+    with visit("book/01-tour.html") as page:
+        found = page.evaluate(
+            """async () => {
+                const engine = await capkgEngine(CAPKG_WASM);
+                const model = { side: 50, porosity: 0.7, steps: 5 };
+                const batch = (sigma, seed) =>
+                    engine.pack(engine.simulate(100, { ...model, sigma }, seed), 50);
+                const subsets = Array.from({ length: 40 }, (_, k) => batch(5, k));
+                const { cost, ...rest } = capkgLikelihood(engine, subsets, 20);
+                return { ...rest, costs: subsets.map((_, k) => cost(batch(3, 99), k)) };
+            }"""
+        )
+    model = ca.Automaton()
+    likelihood = ca.EcdfLikelihood(
+        np.concatenate([model.simulate(100, seed=k) for k in range(40)])
+    )
+    assert found["bins"] == likelihood.bins["l1"].tolist()
+    np.testing.assert_allclose(found["mean"], likelihood.mean, rtol=1e-12)
+    np.testing.assert_allclose(found["covariance"], likelihood.covariance, atol=1e-16)
+    for seed in range(5):
+        subset = _seeds.derive(seed, _seeds.Purpose.SUBSET, 1)[0] % 40
+        expected = likelihood.cost(model.simulate(100, seed=99, sigma=3), seed=seed)
+        assert found["costs"][subset] == pytest.approx(expected, rel=1e-9)
+
+
+def test_game_can_be_cancelled_and_finds_the_hidden_sigma(visit):
+    with visit("book/01-tour.html") as page:
+        game = page.locator(".capkg-game")
+        status = game.get_by_role("status")
+        page.evaluate("Math.random = () => 0.2")  # hides σ = 3, which every repeat finds
+        game.get_by_role("button", name="New σ").click()
+        with page.expect_worker() as started:
+            game.get_by_role("button", name="Run").click()
+        with started.value.expect_event("close"):
+            game.get_by_role("button", name="Cancel").click()
+        expect(status).to_have_text("Cancelled.")
+        game.get_by_role("button", name="Run").click()
+        expect(status).to_contain_text(
+            "The hidden σ is 3. The method found 3", timeout=120_000
+        )
+        expect(game.locator("circle")).to_have_count(80)

@@ -1,0 +1,108 @@
+import re
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+from bs4 import BeautifulSoup
+from playwright.sync_api import expect
+
+BLOCKS = ".capkg-panel, .capkg-playground, .capkg-game"
+PHONE = {"viewport": {"width": 375, "height": 700}, "color_scheme": "dark"}
+
+
+def test_page_is_whole_on_a_dark_phone(visit, name):
+    with visit(name, **PHONE) as page:
+        expect(page.locator(".math:not(:has(mjx-container))")).to_have_count(
+            0, timeout=30_000
+        )
+        expect(page.locator("mjx-merror, .traceback, .stderr")).to_have_count(0)
+        expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+        bad = "images => images.filter(i => !i.naturalWidth || !i.alt).map(i => i.src)"
+        assert page.eval_on_selector_all("article img", bad) == []
+        prose = " ".join(page.locator("article p").all_inner_texts())
+        assert not re.search(r"\$|\{cite|```|Traceback", prose)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+def test_links_resolve_and_the_page_is_small(html, name):
+    path = html / name
+    assert path.stat().st_size < 5e6
+    soup, ids = BeautifulSoup(path.read_text(), "html.parser"), {}
+    images = {
+        path.parent / i["src"] for i in soup.select("img[src]") if ":" not in i["src"]
+    }
+    assert sum(file.stat().st_size for file in (path, *images)) < 5e6
+    for link in soup.select("a[href]"):
+        url = urlsplit(link["href"])
+        if not url.scheme:
+            target = path.parent / unquote(url.path) if url.path else path
+            assert target.exists(), link["href"]
+            if url.fragment:
+                if target not in ids:
+                    ids[target] = re.findall(r'\bid="([^"]+)"', target.read_text())
+                assert unquote(url.fragment) in ids[target], link["href"]
+    if re.search(r"/\d\d-", name):
+        [download] = soup.select("a[href$='.ipynb']")
+        nbformat.validate(nbformat.read(path.parent / download["href"], as_version=4))
+
+
+def look(block):
+    """Return all that a block draws."""
+    return block.evaluate(
+        """root => [...root.querySelectorAll("img, canvas, svg")].map(
+            e => e.toDataURL ? e.toDataURL() : e.outerHTML).join()"""
+    )
+
+
+def test_every_control_changes_the_picture_from_the_keyboard(visit, name):
+    with visit(name) as page:
+        assert page.locator(".capkg-panel").count() == bool(
+            re.search(r"/(?!12)\d\d-", name)
+        )
+        for block in page.locator(BLOCKS).all():
+            expect(block).to_have_class(re.compile("capkg-ready"))
+            controls = block.locator("input, select").all()
+            assert controls
+            for control in controls:
+                expect(control).to_have_accessible_name(re.compile(r"\S"))
+                before, start = look(block), control.input_value()
+                there, back = "ArrowUp", "ArrowDown"
+                control.press(there)
+                if control.input_value() == start:
+                    there, back = back, there
+                    control.press(there)
+                assert look(block) != before
+                control.press(back)
+                assert look(block) == before
+
+
+def test_default_figures_show_without_javascript_and_in_print(visit, name):
+    with visit(name, java_script_enabled=False) as page:
+        for block in page.locator(BLOCKS).all():
+            expect(block.locator("img")).to_be_visible()
+            expect(block.locator(".capkg-controls")).to_be_hidden()
+    with visit(name) as page:
+        page.emulate_media(media="print")
+        for block in page.locator(BLOCKS).all():
+            expect(block.locator("img:visible, canvas:visible").first).to_be_visible()
+            expect(block.locator(".capkg-controls")).to_be_hidden()
+
+
+def test_saved_player_plays_steps_and_resets(visit):
+    with visit("book/02-automaton.html") as page:
+        panel = page.locator(".capkg-panel")
+        step = panel.locator("label:has([aria-label=step]) output")
+        for button, value in ("Reset", "0"), ("Step", "1"), ("Play", "20"):
+            before = look(panel)
+            panel.get_by_role("button", name=button).press("Enter")
+            expect(step).to_have_text(value, timeout=20_000)
+            assert look(panel) != before
+
+
+def test_front_door_and_search(visit):
+    with visit("index.html") as page:
+        expect(page.locator(".capkg-playground")).to_be_visible()
+    with visit("search.html?q=Donsker") as page:
+        expect(
+            page.locator("a[href*='03-gaussian']:visible", has_text="Gaussian").last
+        ).to_be_visible()
+        expect(page.locator("ul.search li").first).to_be_visible()

@@ -1,0 +1,93 @@
+"""Joins the built pages into one document, and has Chromium print it."""
+
+import sys
+from pathlib import Path
+from urllib.parse import urljoin, urlsplit
+
+from bs4 import BeautifulSoup, Tag
+
+from .browser import NoChromium, chromium
+
+_STYLE = """<style>
+body { display: block; background: white; font-size: 10.5pt }
+article + article { break-before: page }
+article img { max-height: 21cm; object-fit: contain }
+h1, h2, h3, .admonition-title { break-after: avoid }
+pre { font-size: 8.5pt }
+.headerlink, .copybtn, .toggle-button, .capkg-controls, .capkg-note { display: none !important }
+</style>"""
+_FOOTER = '<div style="font-size: 9px; margin: auto"><span class="pageNumber"></span></div>'
+
+
+def _pages(first: Path) -> dict[str, BeautifulSoup]:
+    """Follow the "next" links from the front page."""
+    pages, path = {}, first
+    while True:
+        soup = pages[path.as_uri()] = BeautifulSoup(path.read_text(), "html.parser")
+        if not (following := soup.select_one("link[rel=next]")):
+            return pages
+        path = (path.parent / str(following["href"])).resolve()
+
+
+def _article(address: str, pages: dict[str, BeautifulSoup]) -> Tag:
+    """Return a page's text, with its links pointing into the joined document."""
+    numbers = {page: f"page{i}" for i, page in enumerate(pages)}
+    article = pages[address].select("article.bd-article")[0]
+    for tag in article.select("[id]"):
+        tag["id"] = f"{numbers[address]}-{tag['id']}"
+    article["id"] = f"{numbers[address]}-"
+    for link in article.select("a[href]"):
+        target = urlsplit(urljoin(address, str(link["href"])))
+        if number := numbers.get(target._replace(fragment="").geturl()):
+            link["href"] = f"#{number}-{target.fragment}"
+    for image in article.select("img"):
+        image["src"] = urljoin(address, str(image["src"]))
+    for script in article.select("script"):
+        script.decompose()
+    for folded in article.select(".dropdown"):
+        folded["class"] = " ".join(c for c in folded["class"] if c != "dropdown")
+    return article
+
+
+def write_pdf(html: Path, pdf: Path) -> None:
+    """Print the book in `html`. Without their scripts, panels show their default figure."""
+    front = html.resolve() / "book" / "index.html"
+    pages = _pages(front)
+    chapters = [soup for page, soup in pages.items() if "/reference/" not in page]
+    needed = "link[rel=stylesheet], script[src*=mathjax]"
+    head = dict.fromkeys(str(tag) for soup in chapters for tag in soup.select(needed))
+    articles = "".join(str(_article(address, pages)) for address in pages)
+    joined = front.with_name("print.html")
+    joined.write_text(
+        '<!DOCTYPE html><html lang="en" data-theme="light"><meta charset="utf-8">'
+        f"<title>Parameters from patterns</title>{''.join(head)}{_STYLE}"
+        f'<body><div class="bd-content" style="display: block">{articles}</div></body></html>'
+    )
+    try:
+        with chromium() as browser:
+            page = browser.new_page()
+            page.goto(joined.as_uri())
+            page.evaluate(
+                "MathJax.startup.promise.then(() => document.fonts.ready).then(() => {})"
+            )
+            page.pdf(
+                path=pdf,
+                format="A4",
+                margin={"top": "18mm", "bottom": "20mm", "left": "18mm", "right": "18mm"},
+                print_background=True,
+                display_header_footer=True,
+                header_template="<span></span>",
+                footer_template=_FOOTER,
+                outline=True,
+                tagged=True,
+            )
+    finally:
+        joined.unlink()
+
+
+if __name__ == "__main__":
+    try:
+        write_pdf(*map(Path, sys.argv[1:]))
+    except NoChromium as error:
+        raise SystemExit(error) from None
+    print(f"The printable book is {sys.argv[2]}")
