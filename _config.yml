@@ -20,11 +20,12 @@ sphinx:
   local_extensions:
     tools.extension: .
   config:
-    # Jupyter Book's own list, less Thebe and comments, which load scripts from outside.
+    # Jupyter Book's own list, less Thebe, which loads scripts from outside.
     extensions:
       - myst_nb
       - jupyter_book
       - sphinx_book_theme
+      - sphinx_comments
       - sphinx_copybutton
       - sphinx_exercise
       - sphinx_external_toc

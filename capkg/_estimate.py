@@ -91,7 +91,10 @@ def estimate(
     tasks = [
         (matcher, summaries, {**fixed, **point}, count, seed) for point in points.points
     ]
-    tables = _grid.evaluate(simulated_table, tasks, executor, "Estimating")
+    # Arrays may come off the network unaligned, and NumPy would then round differently.
+    tables = list(
+        map(np.array, _grid.evaluate(simulated_table, tasks, executor, "Estimating"))
+    )
     floor = _synthetic.resolution(observed, tables)
     posterior = Posterior(
         points,

@@ -68,7 +68,8 @@ class Matcher:
         """
         from scipy import stats
 
-        measured, mean = self.porosities, self.porosities.mean()
+        measured = np.array(self.porosities)  # aligned, however it reached this worker
+        mean = measured.mean()
         if self.periodic or np.ptp(measured) == 0:
             return measured
         pilot = self._windows(point, mean, math.ceil(_PILOT / windows), seed)

@@ -56,6 +56,7 @@ def label(patterns: np.ndarray, periodic: bool) -> tuple[np.ndarray, np.ndarray]
 
 def l1_distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """Return the number of differing cells for each packed pattern of `a` with each of `b`."""
+    a, b = (np.require(x, requirements="A") for x in (a, b))  # a worker's may be unaligned
     out = np.empty((len(a), len(b)), np.uint32)
 
     def task(part: slice, stop: np.ndarray) -> Iterator[int]:

@@ -1,4 +1,5 @@
 import os
+import pickle
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
@@ -71,3 +72,24 @@ def test_workers_send_back_no_patterns(small_data):
     with Watching() as pool, warnings.catch_warnings(action="ignore"):
         ca.estimate(small_data[:5], GRID, simulations=100, seed=2, executor=pool)
     assert sizes == [(100, 11)] * 6
+
+
+def test_unaligned_buffers_change_no_bit(small_model, small_data, small_likelihood):
+    def shipped(value):
+        buffers = []
+        head = pickle.dumps(value, 5, buffer_callback=buffers.append)
+        shifted = [memoryview(bytearray(b"xxxx" + each.raw()))[4:] for each in buffers]
+        return pickle.loads(head, buffers=shifted)
+
+    class Network(ThreadPoolExecutor):
+        def submit(self, function, *arguments):
+            return super().submit(lambda: shipped(function(*shipped(arguments))))
+
+    def both(executor):
+        options = {"seed": 2, "executor": executor}
+        result = ca.scan(small_likelihood, small_model.simulate, GRID, repeats=2, **options)
+        posterior = ca.estimate(small_data[:5], GRID, simulations=100, **options)
+        return result.costs, posterior.probabilities
+
+    with Network() as pool, warnings.catch_warnings(action="ignore"):
+        np.testing.assert_equal(both(pool), both(None))
