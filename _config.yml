@@ -39,7 +39,9 @@ sphinx:
     html_css_files: [book.css]
     html_js_files: [core.js, engine.js, likelihood.js, controls.js, panel.js, playground.js, game.js]
     html_show_search_summary: false # summaries are fetched, which a page on disk cannot do
+    html_context: {default_mode: auto}
     html_theme_options:
+      navbar_persistent: [] # a second top bar would take over the first one's menu button
       home_page_in_toc: true
       navigation_with_keys: false
       search_bar_text: Search this book...

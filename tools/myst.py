@@ -45,6 +45,8 @@ def convert(notebook: NotebookNode, name: str) -> None:
         for cell in run:
             if cell.cell_type == "markdown":
                 cell.source = _CITATION.sub(r"{cite:t}`\1`", cell.source)
+            elif kind == "panel" and "Panel(" in cell.source:
+                cell.metadata.tags.append("hide-input")
         if kind == "caption":
             _caption(cells[-1], *run)
         elif kind == "playground":

@@ -53,7 +53,7 @@ class Playground(Directive):
 <canvas tabindex="0" role="application"
  aria-label="The pattern. Arrow keys move the pen, and Space flips a cell."></canvas>
 {_still(pattern, "A 100×100 pattern after five steps at σ = 5: rounded black particles.")}
-<p role="status"></p>
+<p role="status" aria-live="off"></p>
 <p class="capkg-note">This is the C core itself, running in your browser.
 Drag on the pattern to draw, or start on a solid cell to erase.</p>
 </div>"""

@@ -2,6 +2,6 @@
 
 from ._patterns import gallery
 from ._scan import compare
-from ._style import subplots
+from ._style import COLOURS, subplots
 
-__all__ = ["compare", "gallery", "subplots"]
+__all__ = ["COLOURS", "compare", "gallery", "subplots"]

@@ -28,8 +28,9 @@ def curves(axes: Axes, likelihood: EcdfLikelihood, key: Key) -> None:
     selected = likelihood.vectors[::every, part]
     axes.plot(np.tile(radii, len(selected)), selected.ravel(), ".", color=SKY, markersize=2)
     axes.plot(radii, likelihood.mean[part], "o", color=BLUE, markersize=3, label="selected")
+    name = literal(likelihood._features[key].name)
     axes.set(
-        xlabel=f"radius ({literal(likelihood._features[key].name)})", ylim=(-0.02, 1.02)
+        xlabel=name if len(likelihood.bins) > 1 else f"radius ({name})", ylim=(-0.02, 1.02)
     )
 
 

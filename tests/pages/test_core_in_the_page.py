@@ -38,7 +38,7 @@ def test_playground_equals_python(visit, size, porosity, sigma, seed):
                 len(ca.particle_sizes(frame)),
                 _measures.surface(frame[None], True),
             )
-            expect(block.get_by_role("status")).to_have_text(
+            expect(block.locator("p[role=status]")).to_have_text(
                 f"step {step} · particles {count} · surface {surface}"
             )
 
@@ -63,7 +63,7 @@ def test_drawing_by_mouse_finger_and_keyboard_then_playing(visit):
             cells(canvas), ca.Automaton((10, 10)).evolve(start=drawn, seed=1)[1]
         )
         block.get_by_role("button", name="Play").click()
-        expect(block.get_by_role("status")).to_contain_text(
+        expect(block.locator("p[role=status]")).to_contain_text(
             re.compile(r"step \d\d"), timeout=20_000
         )
         block.get_by_role("button", name="Pause").click()
@@ -99,7 +99,7 @@ def test_likelihood_equals_python(visit):
 def test_game_can_be_cancelled_and_finds_the_hidden_sigma(visit):
     with visit("book/01-tour.html") as page:
         game = page.locator(".capkg-game")
-        status = game.get_by_role("status")
+        status = game.locator("p[role=status]")
         page.evaluate("Math.random = () => 0.2")  # hides σ = 3, which every repeat finds
         game.get_by_role("button", name="New σ").click()
         with page.expect_worker() as started:

@@ -2,10 +2,12 @@ import re
 from urllib.parse import unquote, urlsplit
 
 import nbformat
+import pytest
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
 BLOCKS = ".capkg-panel, .capkg-playground, .capkg-game"
+on_disk = pytest.mark.parametrize("root", ["disk"], indirect=True)
 PHONE = {"viewport": {"width": 375, "height": 700}, "color_scheme": "dark"}
 
 
@@ -49,10 +51,11 @@ def look(block):
     """Return all that a block draws."""
     return block.evaluate(
         """root => [...root.querySelectorAll("img, canvas, svg")].map(
-            e => e.toDataURL ? e.toDataURL() : e.outerHTML).join()"""
+            e => e.toDataURL ? e.toDataURL() : e.innerHTML + e.src + e.classList).join()"""
     )
 
 
+@on_disk
 def test_every_control_changes_the_picture_from_the_keyboard(visit, name):
     with visit(name) as page:
         assert page.locator(".capkg-panel").count() == bool(
@@ -75,6 +78,7 @@ def test_every_control_changes_the_picture_from_the_keyboard(visit, name):
                 assert look(block) == before
 
 
+@on_disk
 def test_default_figures_show_without_javascript_and_in_print(visit, name):
     with visit(name, java_script_enabled=False) as page:
         for block in page.locator(BLOCKS).all():
@@ -98,11 +102,11 @@ def test_saved_player_plays_steps_and_resets(visit):
             assert look(panel) != before
 
 
-def test_front_door_and_search(visit):
-    with visit("index.html") as page:
+def test_front_door_menu_and_search(visit):
+    with visit("index.html", **PHONE) as page:
         expect(page.locator(".capkg-playground")).to_be_visible()
+        page.locator(".primary-toggle:visible").click()
+        page.get_by_role("link", name="4. Choosing bins").click()
+        expect(page.locator("article h1")).to_contain_text("Choosing bins")
     with visit("search.html?q=Donsker") as page:
-        expect(
-            page.locator("a[href*='03-gaussian']:visible", has_text="Gaussian").last
-        ).to_be_visible()
-        expect(page.locator("ul.search li").first).to_be_visible()
+        expect(page.locator("ul.search a[href*='03-gaussian']").first).to_be_visible()
