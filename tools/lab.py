@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from playwright.sync_api import Browser, Page, expect
+from playwright.sync_api import Browser, Page
 
 _SETTINGS = {
     # Lab would otherwise leave the cells outside the window unrendered.
@@ -30,6 +30,7 @@ def server(folder: Path) -> Iterator[str]:
     environment = os.environ | {
         "JUPYTER_TOKEN": token,
         "JUPYTER_RUNTIME_DIR": str(private / "runtime"),
+        "JUPYTER_DATA_DIR": str(private / "data"),
         "JUPYTER_CONFIG_DIR": str(private / "config"),
         "JUPYTERLAB_SETTINGS_DIR": str(private / "settings"),
         "JUPYTERLAB_WORKSPACES_DIR": str(private / "workspaces"),
@@ -63,7 +64,8 @@ def run_all(browser: Browser, address: str) -> Page:
     """Open a notebook, and run all its cells."""
     page = browser.new_page(viewport={"width": 1200, "height": 1000})
     page.goto(address)
-    idle = page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")
-    expect(idle).to_be_visible(timeout=120_000)
-    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => {})")
+    # Lab reports an idle kernel before it has one, so ask the kernel itself.
+    kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
+    page.wait_for_function(f"{kernel}?.status === 'idle'", timeout=120_000)
+    page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
     return page

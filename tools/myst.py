@@ -29,9 +29,12 @@ def _exercise(cells: list[NotebookNode], label: str) -> NotebookNode:
 
 
 def _solution(cells: list[NotebookNode], label: str) -> list[NotebookNode]:
-    cells[0].source = cells[0].source.partition("\n")[2]  # the heading only folds it in Lab
     opening = _directive("solution-start", label, ":class: dropdown")
-    return [opening, *cells, _directive("solution-end")]
+    return [
+        opening,
+        *cells[1:],
+        _directive("solution-end"),
+    ]  # the heading only folds in Lab
 
 
 def convert(notebook: NotebookNode, name: str) -> None:

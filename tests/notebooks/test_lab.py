@@ -25,4 +25,5 @@ def test_a_slider_in_jupyterlab_changes_the_one_figure(browser, tmp_path):
         ).to_have_count(0)
         expect(page.get_by_role("heading", name="Solution")).to_have_count(3)
         expect(page.get_by_text("Two patterns that share").last).to_be_hidden()
+        expect(page.get_by_text("rank 50 of 50")).to_be_hidden()
         page.close()
