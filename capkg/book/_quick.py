@@ -55,7 +55,7 @@ def quick_scan(
     features: Mapping[str, int] | None = None,
     size: int = 100,
     sigmas: Iterable[int] = range(1, 11),
-    repeats: int = 3,
+    repeats: int = 2,
 ) -> ScanResult:
     """Simulate training patterns, build their likelihood, and scan σ.
 

@@ -28,7 +28,7 @@ class Live:
         self.button = w.Button(
             description="Run", button_style="primary", layout={"flex": "none"}
         )
-        self.button.on_click(self.update)
+        self.button.on_click(self._run)
         for holder in self.inputs.values():
             holder.observe(self._wait if button else self.update, "value")
         footer = w.HBox([self.button, self.bar] if button else [self.bar])
@@ -58,14 +58,18 @@ class Live:
             self.image.value = png(frame.picture)
             self._say(f"{frame.message} Computed in {time.perf_counter() - start:.2f} s.")
 
+    def _run(self, _: object) -> None:
+        self._say("Computing…", stale=True)
+        self.update()
+
     def _wait(self, _: object) -> None:
         self._say("The settings have changed. Press Run.", stale=True)
 
     def _say(self, message: str, stale: bool = False) -> None:
         # A figure that no longer matches the controls fades, and keeps its place.
-        (self.image.add_class if stale else self.image.remove_class)("capkg-stale")
+        (self.box.add_class if stale else self.box.remove_class)("capkg-stale")
         self.status.value = (
-            "<style>.capkg-stale { opacity: 0.25 }</style>"
+            "<style>.capkg-stale img { opacity: 0.25 }</style>"
             '<div role="status" class="tex2jax_ignore mathjax_ignore" '
             f'style="line-height: 1.4">{escape(message.strip())}</div>'
         )

@@ -42,7 +42,7 @@ def test_a_change_recomputes_and_a_bad_setting_shows_its_reason():
     ]:
         live.inputs["sigma"].value = sigma
         assert message in live.status.value and "Traceback" not in live.status.value
-        assert ("capkg-stale" in live.image._dom_classes) == stale
+        assert ("capkg-stale" in live.box._dom_classes) == stale
     assert live.image.value != first
 
 
