@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from capkg.book import _quick
 from capkg.widgets import Files
 from capkg.widgets._live import Live
 from tools.chapter import CHAPTERS, panels
@@ -25,12 +26,11 @@ if __name__ == "__main__":
         "Run button",
     )
     for path in CHAPTERS:
+        _quick._training.cache_clear()  # as in a kernel of its own
+        _quick._batch.cache_clear()
         for panel in panels(path):
             live, button = panel._live, panel._button
-            fresh = [
-                seconds(respond, live, "seed", int(path.name[:2]) % 5 * 3 + i, button)
-                for i in (1, 2, 3)
-            ]
+            fresh = [seconds(respond, live, "seed", i, button) for i in (1, 2, 3)]
             name = next(
                 k for k, each in panel._controls.items() if not isinstance(each, Files)
             )

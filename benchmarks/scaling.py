@@ -50,9 +50,7 @@ def main(picture: Path) -> None:
     header("Growth at each tenfold step", "Work", "Time", "Memory")
     figure, panels = plots.subplots(1, 2, height=3.3)
     for label, works in series().items():
-        times = np.median(
-            in_turn(*(partial(seconds, work) for work in works), rounds=3), axis=1
-        )
+        times = in_turn(*(partial(seconds, work) for work in works), rounds=5).min(axis=1)
         both = times, np.array([peak_bytes(work) for work in works])
         row(label, *(", ".join(f"{x:.1f}×" for x in y[1:] / y[:-1]) for y in both))
         for axes, y in zip(panels, both, strict=True):

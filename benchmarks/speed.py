@@ -50,14 +50,14 @@ def external(command: str, model: Automaton) -> Timer:
 def against(peer: str) -> None:
     """Compare each workload, and each path in the base setup, with the baseline."""
     name = "peer" if peer else "plain path"
-    header(f"One core, against the {name}", "Workload", name, "capkg", "Ratio")
+    header(f"One core, against the {name}", "Workload", name, "capkg", "Best", "Median")
     cases = [(label, model, "") for label, model in WORKLOADS.items()]
     cases += [(f"base, {path} path", BASE, path) for path in reversed(_core.PATHS[:-1])]
     for label, model, path in cases:
         baseline = external(peer, model) if peer else simulation(model, "plain")
         theirs, ours = in_turn(baseline, simulation(model, path))
-        times = (f"{1e3 * np.median(each):.4g} ms" for each in (theirs, ours))
-        row(label, *times, ratio(theirs, ours))
+        times = (f"{1e3 * each.min():.4g} ms" for each in (theirs, ours))
+        row(label, *times, f"{theirs.min() / ours.min():.3g}×", ratio(theirs, ours))
 
 
 def settings() -> None:
@@ -65,7 +65,7 @@ def settings() -> None:
     header("Other settings", "Setting", "Time a cell, against base", "Gain over plain path")
     for label, model in SETTINGS.items():
         base, tuned, plain = in_turn(
-            simulation(BASE), simulation(model), simulation(model, "plain"), rounds=3
+            simulation(BASE), simulation(model), simulation(model, "plain"), rounds=7
         )
         cells = np.prod(model.shape) / np.prod(BASE.shape)
         row(label, ratio(tuned / cells, base), ratio(plain, tuned))

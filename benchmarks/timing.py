@@ -12,8 +12,8 @@ import capkg as ca
 
 Timer = Callable[[], float]  # one measurement, in seconds
 
-ROUNDS = 7
-DURATION = 0.3  # seconds that one measurement should last
+ROUNDS = 31
+DURATION = 0.1  # seconds that one measurement should last
 
 
 def seconds(function: Callable[..., Any], *arguments: Any, **options: Any) -> float:
@@ -47,8 +47,8 @@ def in_turn(*timers: Timer, rounds: int = ROUNDS) -> np.ndarray:
 
 
 def ratio(slow: np.ndarray, fast: np.ndarray) -> str:
-    """Return the median ratio of the rounds, and its range."""
-    low, middle, high = np.quantile(slow / fast, [0, 0.5, 1])
+    """Return the median ratio of the rounds, and its quartiles."""
+    low, middle, high = np.quantile(slow / fast, [0.25, 0.5, 0.75])
     return f"{middle:.3g}× ({low:.3g}–{high:.3g})"
 
 
