@@ -13,7 +13,7 @@ typedef struct {
     uint64_t ties_key;
     ranking *ranks; /* what the search found for the current cell, or ... */
     uint64_t best;  /* ... what the memo did */
-    uint32_t index[BLOCK], shift[BLOCK]; /* the places of the next cells' only patch */
+    int32_t index[BLOCK], shift[BLOCK]; /* the places of the next cells' only patch */
 } lane;
 
 /* Works out places a block ahead, which lets the compiler vectorise them. */
@@ -32,6 +32,8 @@ KERNEL INLINE void take_turns(torus t, neighbourhood n, search_kind kind, lane *
     int dims = kind == ANY_3D ? 3 : 2;
     patch only = *n.patches;
     n.kind = kind;
+    if (kind == ONE_TILE)
+        only.corner = ONE_TILE_CORNER;
     bool one_patch = kind == ONE_TILE || kind == RANGE_ONE;
     if (one_patch) {
         n.patches = &only;

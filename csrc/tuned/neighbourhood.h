@@ -16,6 +16,10 @@ typedef struct {
 /* The last two are 2-D, with one patch, and with at most two copies of a row or column. */
 typedef enum { ANY_3D, ANY_2D, ONE_TILE, RANGE_ONE } search_kind;
 
+/* ONE_TILE has the cell in row 6 at every range. Its neighbours then share one aligned
+ * word, and a read across two words would stall. */
+static const point ONE_TILE_CORNER = {0, -6, -7};
+
 enum { MEMO_SIZE = 4096 };
 
 typedef struct {
@@ -39,7 +43,7 @@ KERNEL INLINE tile offsets_in_tile(point corner, box offsets, int32_t range) {
         int32_t y = corner.y + i, reach = range - ABS(corner.z) - ABS(y);
         int32_t first = MAX(MAX(-reach, offsets.low.x) - corner.x, 0);
         int32_t last = MIN(MIN(reach, offsets.high.x) - corner.x, 15);
-        if (y <= offsets.high.y && first <= last)
+        if (offsets.low.y <= y && y <= offsets.high.y && first <= last)
             result[i] = (uint16_t)(ones(last - first + 1) << first);
     }
     return result;
@@ -84,7 +88,8 @@ KERNEL static neighbourhood make_neighbourhood(const torus *t, arena *space) {
         for (int32_t y = low.y; y <= high.y && !*t->stop; y += TILE_ROWS) {
             uint32_t first = n.count;
             for (int32_t x = low.x; x <= high.x; x += TILE_COLUMNS)
-                add_patch(&n, (point){z, y, x - 1}, t->ranges.cell);
+                add_patch(&n, n.kind == ONE_TILE ? ONE_TILE_CORNER : (point){z, y, x - 1},
+                          t->ranges.cell);
             for (uint32_t k = first; k < n.count; k++) {
                 patch *p = n.patches + k;
                 p->band = n.count - first;

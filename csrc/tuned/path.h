@@ -57,6 +57,9 @@ KERNEL static ca_status advance(const ca_model *model, const ca_batch *batch,
     uint32_t lanes = MAX(1, MIN(MIN(batch->count, MOST_LANES), (1u << 23) / cells));
     for (lane *l = w.lanes; l < w.lanes + lanes; l++) {
         l->rows = TAKE(space, uint64_t, (uint64_t)t->layout.count * t->layout.pitch);
+        arena_take(
+            space,
+            sizeof(tile)); /* ONE_TILE may start a few rows early, and ignores them */
         l->strips = TAKE(space, uint16_t, (uint64_t)t->side.z *plane_size(n->strips));
         l->cells = TAKE(space, uint32_t, t->solid + BLOCK);
         l->ranks = TAKE(space, ranking, n->count);

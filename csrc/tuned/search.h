@@ -54,12 +54,11 @@ KERNEL INLINE bool can_move(const torus *t, int dims, const neighbourhood *n,
     point corner = n->patches[n->home].corner;
     uint32_t faces = 0;
     if (n->kind == ONE_TILE) {
-        /* The cell's neighbours are a cross in three rows of the one tile. */
-        uint64_t three_rows, cross = 0x000200050002u << (-corner.x - 1);
+        /* The cell's neighbours are a cross in rows 5 to 7. */
+        uint64_t rows_4_to_7, cross = (uint64_t)0x000200050002u << (16 - corner.x - 1);
         ranks->at_least[LEVELS - 1] = here;
-        __builtin_memcpy(&three_rows,
-                         (uint16_t *)&ranks->at_least[LEVELS - 1] - corner.y - 1, 8);
-        faces = count_bits(three_rows & cross);
+        __builtin_memcpy(&rows_4_to_7, (uint16_t *)&ranks->at_least[LEVELS - 1] + 4, 8);
+        faces = count_bits(rows_4_to_7 & cross);
     } else {
         UNROLL for (int k = 1; k <= 2 * dims; k++) {
             faces += ranks[n->home].at_least[k][-corner.y] >> -corner.x & 1;

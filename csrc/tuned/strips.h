@@ -57,17 +57,18 @@ INLINE size_t plane_size(strip_layout s) {
 
 /* Where in a plane a tile starts: a row of a strip, and a column within that strip. */
 typedef struct {
-    uint32_t index, shift;
+    int32_t index, shift;
 } place;
 
 INLINE place place_of(strip_layout s, point cell, point corner) {
-    uint32_t x = (uint32_t)(cell.x + s.margin.x + corner.x);
-    return (place){x / 16 * s.pitch + (uint32_t)(cell.y + s.margin.y + corner.y), x % 16};
+    int32_t x = cell.x + s.margin.x + corner.x; /* never negative */
+    return (place){(x >> 4) * (int32_t)s.pitch + cell.y + s.margin.y + corner.y, x & 15};
 }
 
 KERNEL INLINE tile tile_at(strip_layout s, const uint16_t *plane, place at) {
     const uint16_t *left = plane + at.index;
-    return tile_shift(*(const tile *)left, *(const tile *)(left + s.pitch), at.shift);
+    return tile_shift(*(const tile *)left, *(const tile *)(left + s.pitch),
+                      (uint32_t)at.shift);
 }
 
 KERNEL INLINE void put_cell(strip_layout s, uint16_t *plane, int32_t y, int32_t x,
