@@ -39,6 +39,14 @@ def _prepare(app: Sphinx) -> None:
         shutil.rmtree(store.parent, ignore_errors=True)
         store.mkdir(parents=True)
     os.environ.update(CAPKG_STORE=str(store), CAPKG_STATIC="1", CAPKG_PROGRESS="0")
+    os.environ["OMP_NUM_THREADS"] = (
+        "1"  # on our small matrices, BLAS threads only get in the way
+    )
+    app.parallel = 2  # one chapter simulates while another draws
+    # These two do nothing while pages are read, but do not say that they are safe.
+    for name in "sphinx_multitoc_numbering", "sphinx-mathjax-offline":
+        extension = app.extensions[name]
+        extension.parallel_read_safe = extension.parallel_write_safe = True
     wasm.write_script(Path(app.outdir, "_static", "core.js"))
 
 
@@ -63,4 +71,4 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", _convert)
     app.add_directive("playground", playground.Playground)
     app.add_directive("hidden-sigma", playground.HiddenSigma)
-    return {"parallel_read_safe": True}
+    return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -9,11 +9,10 @@ from bs4 import BeautifulSoup, Tag
 from .browser import NoChromium, chromium
 
 _STYLE = """<style>
-body { display: block; background: white; font-size: 10.5pt }
+body { display: block; background: white }
 article + article { break-before: page }
 article img { max-height: 21cm; object-fit: contain }
 h1, h2, h3, .admonition-title { break-after: avoid }
-pre { font-size: 8.5pt }
 .headerlink, .copybtn, .toggle-button, .capkg-controls, .capkg-note { display: none !important }
 </style>"""
 _FOOTER = '<div style="font-size: 9px; margin: auto"><span class="pageNumber"></span></div>'
@@ -42,8 +41,8 @@ def _article(address: str, pages: dict[str, BeautifulSoup]) -> Tag:
             link["href"] = f"#{number}-{target.fragment}"
     for image in article.select("img"):
         image["src"] = urljoin(address, str(image["src"]))
-    for script in article.select("script"):
-        script.decompose()
+    for hidden in article.select("script, details"):
+        hidden.decompose()
     for folded in article.select(".dropdown"):
         folded["class"] = " ".join(c for c in folded["class"] if c != "dropdown")
     return article
@@ -54,7 +53,7 @@ def write_pdf(html: Path, pdf: Path) -> None:
     front = html.resolve() / "book" / "index.html"
     pages = _pages(front)
     chapters = [soup for page, soup in pages.items() if "/reference/" not in page]
-    needed = "link[rel=stylesheet], script[src*=mathjax]"
+    needed = "link[rel=stylesheet], script:-soup-contains('window.MathJax'), script[src*=mathjax]"
     head = dict.fromkeys(str(tag) for soup in chapters for tag in soup.select(needed))
     articles = "".join(str(_article(address, pages)) for address in pages)
     joined = front.with_name("print.html")
@@ -70,7 +69,10 @@ def write_pdf(html: Path, pdf: Path) -> None:
             page.evaluate(
                 "MathJax.startup.promise.then(() => document.fonts.ready).then(() => {})"
             )
+            if page.locator(".math:not(:has(mjx-container))").count():
+                raise RuntimeError("Some formulas were not typeset.")
             page.pdf(
+                scale=0.8,
                 path=pdf,
                 format="A4",
                 margin={"top": "18mm", "bottom": "20mm", "left": "18mm", "right": "18mm"},
