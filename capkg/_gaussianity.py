@@ -19,8 +19,10 @@ class Check:
         The cost of each training vector. Gaussian vectors give a χ² distribution.
     degrees_of_freedom : int
         The number of bins, less those that are constant or that other bins determine.
-    distance, pvalue : float
-        The Kolmogorov-Smirnov distance of `statistics` from that χ², and its p-value.
+    distance : float
+        The Kolmogorov-Smirnov distance of `statistics` from that χ².
+    pvalue : float
+        The p-value of that distance.
     bin_pvalues : numpy.ndarray, shape (bins,)
         The Shapiro-Wilk p-value of each bin. A constant bin gets 0.
     """
@@ -40,8 +42,10 @@ class Gaussianity(Tabulated):
 
     Attributes
     ----------
-    selected, dense : Check
-        The checks of the likelihood's own bins, and of the dense preliminary ones.
+    selected : Check
+        The check of the likelihood's own bins.
+    dense : Check
+        The check of the dense preliminary bins.
     """
 
     selected: Check

@@ -44,12 +44,18 @@ class EcdfLikelihood(Tabulated):
         The selected radii of each feature.
     vectors : numpy.ndarray, shape (pairs, bins)
         The eCDF vector of each pair of subsets, with the features side by side.
-    mean, covariance : numpy.ndarray
-        The moments of `vectors`.
-    dense_bins, dense_vectors : dict of numpy.ndarray
-        The 50 preliminary radii of each feature, and the pairs' eCDFs at them.
-    subsets, subset_size : int
-        How the training patterns were split.
+    mean : numpy.ndarray, shape (bins,)
+        The mean of `vectors`.
+    covariance : numpy.ndarray, shape (bins, bins)
+        The covariance of `vectors`.
+    dense_bins : dict of numpy.ndarray
+        The 50 preliminary radii of each feature.
+    dense_vectors : dict of numpy.ndarray
+        The pairs' eCDFs at those radii.
+    subsets : int
+        The number of subsets.
+    subset_size : int
+        The number of patterns in each.
 
     Warns
     -----

@@ -11,7 +11,7 @@ from .browser import NoChromium, chromium
 _STYLE = """<style>
 body { display: block; background: white }
 article + article { break-before: page }
-article img { max-height: 21cm; object-fit: contain }
+article img { max-height: 17cm; object-fit: contain }
 h1, h2, h3, .admonition-title { break-after: avoid }
 .headerlink, .copybtn, .toggle-button, .capkg-controls, .capkg-note { display: none !important }
 </style>"""
