@@ -52,9 +52,8 @@ def write_pdf(html: Path, pdf: Path) -> None:
     """Print the book in `html`. Without their scripts, panels show their default figure."""
     front = html.resolve() / "book" / "index.html"
     pages = _pages(front)
-    chapters = [soup for page, soup in pages.items() if "/reference/" not in page]
-    needed = "link[rel=stylesheet], script:-soup-contains('window.MathJax'), script[src*=mathjax]"
-    head = dict.fromkeys(str(tag) for soup in chapters for tag in soup.select(needed))
+    needed = "link[rel=stylesheet], script:-soup-contains(MathJax), script[src*=mathjax]"
+    head = dict.fromkeys(str(tag) for soup in pages.values() for tag in soup.select(needed))
     articles = "".join(str(_article(address, pages)) for address in pages)
     joined = front.with_name("print.html")
     joined.write_text(

@@ -7,7 +7,8 @@ capkg.each(".capkg-game", async (root, named, status) => {
   // This runs in the worker. The patterns on show are the first of the training set.
   async function infer({ data: { wasm, model, seed, sigmas, repeats } }) {
     const engine = await capkgEngine(wasm);
-    const batch = (sigma) => engine.pack(engine.simulate(100, { ...model, sigma }, seed++), model.side);
+    const batch = (sigma) =>
+      engine.pack(engine.simulate(100, { ...model, sigma }, seed++), model.side);
     const subsets = Array.from({ length: 40 }, (_, k) => {
       postMessage({ text: `Simulating the training set: ${100 * k} of 4000 patterns…` });
       return batch(model.sigma);
@@ -38,7 +39,9 @@ capkg.each(".capkg-game", async (root, named, status) => {
       `<text x="${left}" y="${top}" text-anchor="${anchor}">${words}</text>`;
     const marker = (sigma, top, words) =>
       `<path class="marker" d="M${x(sigma)} ${top + 3}V155"/>${text(x(sigma), top, words)}`;
-    const means = costs.flatMap((each, i) => (each.length ? `${x(SIGMAS[i])},${y(mean(each))}` : []));
+    const means = costs.flatMap((each, i) =>
+      each.length ? `${x(SIGMAS[i])},${y(mean(each))}` : [],
+    );
     root.querySelector("svg").innerHTML = [
       `<path d="M48 14V155H415"/>`,
       text(44, 12, "cost", "end"),
@@ -47,7 +50,9 @@ capkg.each(".capkg-game", async (root, named, status) => {
       ...[10, 100, 1000].map((cost) => text(44, y(cost) + 4, cost, "end")),
       marker(Number(named("guess").value), 12, "guess"),
       revealed ? marker(model.sigma, 26, "truth") : "",
-      ...costs.flatMap((each, i) => each.map((cost) => `<circle cx="${x(SIGMAS[i])}" cy="${y(cost)}" r="2"/>`)),
+      ...costs.flatMap((each, i) =>
+        each.map((cost) => `<circle cx="${x(SIGMAS[i])}" cy="${y(cost)}" r="2"/>`),
+      ),
       `<polyline points="${means.join(" ")}"/>`,
     ].join("");
   }
@@ -79,7 +84,9 @@ capkg.each(".capkg-game", async (root, named, status) => {
     if (data.done) {
       const means = costs.map(mean);
       const best = SIGMAS[means.indexOf(Math.min(...means))];
-      return rest(`The hidden σ is ${model.sigma}. The method found ${best}, and you guessed ${named("guess").value}.`);
+      return rest(
+        `The hidden σ is ${model.sigma}. The method found ${best}, and you guessed ${named("guess").value}.`,
+      );
     }
     status.textContent = data.text;
     chart();

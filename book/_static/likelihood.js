@@ -27,7 +27,9 @@ function capkgLikelihood(engine, subsets, binCount, cutoff = 0.1) {
 
   // The indices of distinct candidates, evenly spaced in the mean eCDF.
   function select(curve) {
-    const allowed = [...curve.keys()].filter((i) => cutoff <= curve[i] && curve[i] <= 1 - cutoff);
+    const allowed = [...curve.keys()].filter(
+      (i) => cutoff <= curve[i] && curve[i] <= 1 - cutoff,
+    );
     if (allowed.length <= binCount) return allowed;
     let lead = 0;
     return Array.from({ length: binCount }, (_, rank) => {
@@ -52,7 +54,9 @@ function capkgLikelihood(engine, subsets, binCount, cutoff = 0.1) {
   const vectors = curves.map((curve) => chosen.map((i) => curve[i]));
   const mean = meanOf(vectors);
   const product = (i, j) => sum(vectors.map((y) => (y[i] - mean[i]) * (y[j] - mean[j])));
-  const covariance = mean.map((_, i) => mean.map((_, j) => product(i, j) / (vectors.length - 1)));
+  const covariance = mean.map((_, i) =>
+    mean.map((_, j) => product(i, j) / (vectors.length - 1)),
+  );
 
   const cholesky = [];
   covariance.forEach((row, i) => {

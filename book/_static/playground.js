@@ -47,15 +47,20 @@ capkg.each(".capkg-playground", async (root, named, status) => {
 
   let stroke = null;
   function cellAt(event) {
-    const along = (offset, length) => Math.max(0, Math.min(side - 1, Math.floor((offset / length) * side)));
-    return { x: along(event.offsetX, canvas.clientWidth), y: along(event.offsetY, canvas.clientHeight) };
+    const along = (offset, length) =>
+      Math.max(0, Math.min(side - 1, Math.floor((offset / length) * side)));
+    return {
+      x: along(event.offsetX, canvas.clientWidth),
+      y: along(event.offsetY, canvas.clientHeight),
+    };
   }
   function drawTo(end) {
     const { x, y, ink } = stroke;
     const length = Math.max(Math.abs(end.x - x), Math.abs(end.y - y), 1);
     for (let i = 0; i <= length; i++) {
       const part = i / length;
-      pattern[Math.round(y + part * (end.y - y)) * side + Math.round(x + part * (end.x - x))] = ink;
+      pattern[Math.round(y + part * (end.y - y)) * side + Math.round(x + part * (end.x - x))] =
+        ink;
     }
     stroke = { ...end, ink };
     show();
@@ -70,7 +75,13 @@ capkg.each(".capkg-playground", async (root, named, status) => {
   canvas.addEventListener("lostpointercapture", () => (stroke = null));
   canvas.addEventListener("blur", () => ((pen = null), show()));
   canvas.addEventListener("keydown", (event) => {
-    const moves = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1], " ": [0, 0] };
+    const moves = {
+      ArrowLeft: [-1, 0],
+      ArrowRight: [1, 0],
+      ArrowUp: [0, -1],
+      ArrowDown: [0, 1],
+      " ": [0, 0],
+    };
     if (!(event.key in moves)) return;
     event.preventDefault();
     event.stopPropagation(); // the theme turns the page on an arrow key
