@@ -33,7 +33,8 @@ int EXPORT(advance)(uint8_t *patterns, uint32_t count, uint32_t side, uint32_t s
 /* Writes the number of particles to found[0], and their sizes after it. */
 int EXPORT(particles)(const uint8_t *pattern, uint32_t side, uint32_t *found, void *space) {
     ca_domain domain = {2, {side, side}};
-    return ca_particles(CA_PORTABLE, &domain, 1, pattern, 1, found, found + 1, space, &never);
+    return ca_particles(CA_PORTABLE, &domain, 1, pattern, 1, found, found + 1, space,
+                        &never);
 }
 
 int EXPORT(distances)(const uint64_t *a, const uint64_t *b, uint32_t count, uint32_t words,
