@@ -21,7 +21,7 @@ def test_quick_scan_equals_a_plain_scan():
     likelihood = ca.EcdfLikelihood(model.simulate(400, seed=3), {"l1": 5})
     plain = ca.scan(likelihood, model.simulate, {"sigma": [4, 5]}, repeats=3, seed=3)
     for _ in "cold", "cached":
-        quick = quick_scan(model, 3, features={"l1": 5}, size=10, sigmas=[4, 5])
+        quick = quick_scan(model, 3, features={"l1": 5}, size=10, sigmas=[4, 5], repeats=3)
         assert np.array_equal(quick.costs, plain.costs)
 
 
