@@ -26,7 +26,7 @@ lint: $(READY)
 	$(BIN)/clang-format --dry-run --Werror $(CORE) tests/builds/*.c tools/*.c
 
 lab: $(READY)  ## the chapters, in JupyterLab
-	$(BIN)/jupyter lab book
+	$(BIN)/jupyter lab book $(LAB_FLAGS)
 
 notebooks: $(READY)  ## rerun the chapters, and store their text outputs
 	$(BIN)/python -m tools.refresh $(wildcard book/*$(ONLY)*.ipynb)
