@@ -151,6 +151,8 @@ def snapshots(
     groups = max(1, _CELL_STEPS_PER_CHUNK // (cells * (at[-1] + 1) * _core.LANES))
     rounds = max(1, -(-n // (threads * groups * _core.LANES)))
     chunk = max(1, -(-n // (threads * rounds)))  # so that the threads finish together
+    if rounds > 1:
+        chunk += -chunk % _core.LANES
     _memory.require(
         len(at) * max(n, 1) * cells + min(threads, n) * core.workspace(chunk),
         f"Simulating {_checks.shown(n * len(at))} patterns of shape {model.shape}",

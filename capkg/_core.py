@@ -10,7 +10,7 @@ from ._ffi import ffi, lib
 MAX_CELLS: int = lib.CA_MAX_CELLS
 MAX_SIDE: int = lib.CA_MAX_SIDE
 MAX_DIMS: int = lib.CA_MAX_DIMS
-LANES = 16  # the tuned path is fastest on this many patterns at a time
+LANES = 32  # every tuned path is fastest on a multiple of this many patterns
 
 _ALL_PATHS = {
     "plain": lib.CA_PLAIN,
@@ -70,7 +70,7 @@ class Model:
 
     def workspace(self, count: int) -> int:
         """Return the bytes that advancing `count` patterns takes."""
-        return lib.ca_advance_workspace(self._path, self._model, min(count, LANES))
+        return lib.ca_advance_workspace(self._path, self._model, min(count, 2**32 - 1))
 
     def scatter(
         self, patterns: np.ndarray, seed: int, first: int, stop: np.ndarray

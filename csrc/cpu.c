@@ -18,7 +18,7 @@ static ca_path fastest_path(void) {
         return CA_PORTABLE;
     if (!has(saved_registers, 0xE6) ||
         !has(b, bit_AVX512F | bit_AVX512DQ | bit_AVX512BW | bit_AVX512VL) ||
-        !has(c, bit_AVX512VBMI2 | bit_AVX512VPOPCNTDQ))
+        !has(c, bit_AVX512VBMI2 | bit_AVX512BITALG | bit_AVX512VPOPCNTDQ))
         return CA_AVX2;
     return CA_AVX512;
 }

@@ -1,6 +1,7 @@
-/* The tuned path for any processor. The compiler maps tiles to NEON, SSE2 or WebAssembly.
+/* The tuned path for any processor. The compiler maps vectors to NEON, SSE2 or WebAssembly.
  */
-#include "tile.h"
+#define LANES 8
+#include "vector.h"
 
 #define KERNEL
 #define PATH ca_portable
@@ -31,18 +32,27 @@ INLINE uint32_t select_bit(uint64_t word, uint32_t k) {
     return skipped + (uint32_t)__builtin_ctzll(word);
 }
 
-INLINE bool tile_any(tile t) {
-    typedef uint64_t pair __attribute__((vector_size(16)));
-    union {
-        tile whole;
-        pair half[2];
-    } parts = {t};
-    pair merged = parts.half[0] | parts.half[1];
-    return merged[0] | merged[1];
+INLINE uint32_t lanes_set(vector v) {
+    uint64_t half[2];
+    v &= (vector){1, 2, 4, 8, 16, 32, 64, 128};
+    __builtin_memcpy(half, &v, sizeof v);
+    return (uint32_t)((half[0] | half[1]) * 0x0001000100010001u >> 48);
 }
 
-INLINE tile tile_shift(tile low, tile high, uint32_t by) {
-    return low >> by | high << 1 << (15 - by);
+INLINE vector zip_low(vector a, vector b) {
+    return (vector){a[0], b[0], a[1], b[1], a[2], b[2], a[3], b[3]};
+}
+
+INLINE vector zip_high(vector a, vector b) {
+    return (vector){a[4], b[4], a[5], b[5], a[6], b[6], a[7], b[7]};
+}
+
+INLINE vector load_pieces(const uint16_t *left, const uint16_t *right,
+                          const uint32_t *index, vector shift, int j) {
+    vector low, high;
+    __builtin_memcpy(&low, left + index[j], sizeof low);
+    __builtin_memcpy(&high, right + index[j], sizeof high);
+    return low >> 1 >> (shift[j] - 1) | high << (16 - shift[j]);
 }
 
 #include "tuned/path.h"

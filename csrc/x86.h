@@ -9,6 +9,12 @@ KERNEL INLINE uint32_t select_bit(uint64_t word, uint32_t k) {
     return (uint32_t)_tzcnt_u64(_pdep_u64((uint64_t)1 << k, word));
 }
 
-KERNEL INLINE bool tile_any(tile t) {
-    return !_mm256_testz_si256((__m256i)t, (__m256i)t);
+KERNEL INLINE __m256i two_pieces(const uint16_t *strip, const uint32_t *index) {
+    return _mm256_loadu2_m128i((const __m128i_u *)(strip + index[PIECE]),
+                               (const __m128i_u *)(strip + index[0]));
+}
+
+/* The byte shuffle that fills each piece with its lane `j`. */
+INLINE short spreading(int j) {
+    return (short)(0x0100 + 0x0202 * j);
 }

@@ -1,107 +1,91 @@
-/* The second phase of a step: single cells jump.
+/* The second phase of a step: single cells jump, a round of them at a time.
  *
- * One move must wait for the one before it. So a few patterns take turns, a cell each, and
- * the processor overlaps their work. */
+ * One move must wait for the one before it, so a round has a cell of each pattern in the
+ * team. A small team fills the spare lanes with its next cells. Their choices stand unless
+ * an earlier move in the round changes what they saw, and then they choose again. */
 
-enum { MOST_LANES = 16 };
-
-/* One of the patterns that take turns. */
-typedef struct {
-    uint64_t *rows;
-    uint16_t *strips;
-    uint32_t *cells; /* its solid cells, in the order in which they move */
-    uint64_t ties_key;
-    ranking *ranks; /* what the search found for the current cell, or ... */
-    uint64_t best;  /* ... what the memo did */
-    int32_t index[BLOCK], shift[BLOCK]; /* the places of the next cells' only patch */
-} lane;
-
-/* Works out places a block ahead, which lets the compiler vectorise them. */
-KERNEL INLINE void look_ahead(const torus *t, const neighbourhood *n, lane *restrict l,
-                              const uint32_t *restrict cells) {
-    for (size_t i = 0; i < BLOCK; i++) {
-        place at = place_of(n->strips, unpack_point(t, 2, cells[i]), n->patches->corner);
-        l->index[i] = at.index;
-        l->shift[i] = at.shift;
-    }
+INLINE int32_t gap(int32_t a, int32_t b, int32_t side) {
+    return MIN(ABS(a - b), side - ABS(a - b));
 }
 
-KERNEL INLINE void take_turns(torus t, neighbourhood n, search_kind kind, lane *lanes,
-                              uint32_t lane_count) {
-    /* Restating what is known of this kind of search turns it into constants. */
-    int dims = kind == ANY_3D ? 3 : 2;
-    patch only = *n.patches;
-    n.kind = kind;
-    if (kind == ONE_TILE)
-        only.corner = ONE_TILE_CORNER;
-    bool one_patch = kind == ONE_TILE || kind == RANGE_ONE;
-    if (one_patch) {
-        n.patches = &only;
-        n.count = 1;
-        n.home = 0;
-        n.strips.copies = 2;
+/* A bit for each lane whose cell is near enough to see a jump by `by` from `from`. */
+KERNEL INLINE uint32_t disturbed(const torus *t, int dims, const movers *m, point from,
+                                 point by) {
+    int32_t reach = t->ranges.cell + 1 + ABS(by.z) + ABS(by.y) + ABS(by.x);
+    lanes near;
+    for (int i = 0; i < LANES; i++) {
+        point cell = unpack_point(t, dims, m->cell[i]);
+        int32_t distance = (dims == 3 ? gap(from.z, cell.z, t->side.z) : 0) +
+                           gap(from.y, cell.y, t->side.y) + gap(from.x, cell.x, t->side.x);
+        near.lane[i] = distance <= reach ? UINT16_MAX : 0;
     }
+    return lanes_set(near.all);
+}
 
-    for (size_t k = 0; k < t.solid && !*t.stop; k++) {
-        if (one_patch && k % BLOCK == 0)
-            for (lane *l = lanes; l < lanes + lane_count; l++)
-                look_ahead(&t, &n, l, l->cells + k);
-
-        /* Most cells are best off where they are. Sort them out first, without a branch. */
-        const lane *moving[MOST_LANES], **end = moving;
-        for (lane *l = lanes; l < lanes + lane_count; l++) {
-            point cell = unpack_point(&t, dims, l->cells[k]);
-            place at = {l->index[k % BLOCK], l->shift[k % BLOCK]};
-            *end = l;
-            end += kind == RANGE_ONE
-                       ? can_move_by_one(&t, &n, l->strips, at, &l->best)
-                       : can_move(&t, dims, &n, l->strips, cell, at, l->ranks);
-        }
-        for (const lane **mover = moving; mover < end; mover++) {
-            const lane *l = *mover;
-            uint64_t random = draw(l->ties_key, k);
-            point at = unpack_point(&t, dims, l->cells[k]);
-            point by = kind == RANGE_ONE ? draw_offset_of_one(l->best, random)
-                                         : draw_offset(dims, &n, l->ranks, random);
-            size_t plane = plane_size(n.strips);
-            int32_t to_z = dims == 3 ? wrap(at.z + by.z, t.side.z) : 0;
-            put_cell(n.strips, l->strips + at.z * plane, at.y, at.x, false);
-            put_cell(n.strips, l->strips + to_z * plane, at.y + by.y, at.x + by.x, true);
+/* Moves the cells that are `leaving`, and returns the lanes that must choose again. Shifted
+ * to a lane, `followers` has a bit for each later cell of the same pattern. */
+KERNEL INLINE uint32_t jump(const torus *t, int dims, const neighbourhood *n,
+                            uint16_t *strips, const movers *m, const choices *c,
+                            uint32_t leaving, uint32_t followers) {
+    uint32_t again = 0;
+    for (; leaving; leaving &= (leaving - 1) & ~again) {
+        uint32_t lane = (uint32_t)__builtin_ctz(leaving);
+        point from = unpack_point(t, dims, m->cell[lane]), by = chosen_offset(n, c, lane);
+        size_t plane = plane_size(n->strips);
+        size_t to_z = dims == 3 ? (size_t)wrap(from.z + by.z, t->side.z) : 0;
+        uint16_t *own = strips + m->strips[lane];
+        flip_cell(n->strips, own + (size_t)from.z * plane, from.y, from.x);
+        flip_cell(n->strips, own + to_z * plane, from.y + by.y, from.x + by.x);
+        if (followers) {
+            uint32_t later = followers << lane;
+            uint32_t stale = later & disturbed(t, dims, m, from, by);
+            again |= later & (stale | -stale); /* the first stale one, and all after it */
         }
     }
+    return again;
 }
 
-/* One function for each kind, so that each has the registers to itself. */
-#define SPECIALISE(kind)                                                                   \
-    KERNEL static void move_cells_##kind(const torus *t, const neighbourhood *n,           \
-                                         lane *lanes, uint32_t count) {                    \
-        take_turns(*t, *n, kind, lanes, count);                                            \
+/* The copies of `t` and `n` are ones that no store can alias. */
+KERNEL INLINE void move_in_rounds(torus t, int dims, neighbourhood n, int copies,
+                                  const team *team, uint32_t count) {
+    n.strips.copies = copies;
+    uint16_t *strips = team->members[0].strips;
+    uint32_t depth = LANES / count; /* cells of one pattern in a round */
+    const uint32_t *cells[LANES];
+    uint64_t key[LANES];
+    movers m = {0};
+    for (uint32_t i = 0; i < LANES; i++) {
+        const member *owner = team->members + i % count;
+        m.strips[i] = (uint32_t)(owner->strips - strips);
+        key[i] = skipped(owner->ties_key, i / count);
+        cells[i] = owner->cells + i / count;
     }
-SPECIALISE(ANY_3D)
-SPECIALISE(ANY_2D)
-SPECIALISE(ONE_TILE)
-SPECIALISE(RANGE_ONE)
-
-static void (*const move_cells[])(const torus *, const neighbourhood *, lane *,
-                                  uint32_t) = {move_cells_ANY_3D, move_cells_ANY_2D,
-                                               move_cells_ONE_TILE, move_cells_RANGE_ONE};
-
-#ifndef HAS_LIST_BITS
-/* Appends `first` plus the position of each set bit, and returns the list's new end.
- * A path may bring its own version, which may write up to BLOCK entries past that end. */
-KERNEL INLINE uint32_t *list_bits(uint32_t *list, uint64_t word, uint32_t first) {
-    for (; word; word &= word - 1)
-        *list++ = first + (uint32_t)__builtin_ctzll(word);
-    return list;
+    uint32_t followers = 0;
+    for (uint32_t i = 1; i < depth; i++)
+        followers |= 1u << i * count;
+    for (uint32_t k = 0; k < t.solid; k += depth) {
+        UNROLL for (uint32_t i = 0; i < LANES; i++) {
+            m.cell[i] = cells[i][k];
+        }
+        for (uint32_t i = 0; i < LANES; i++)
+            m.random[i] = draw(key[i], k);
+        uint32_t busy = (uint32_t)ones((int32_t)(MIN(depth, t.solid - k) * count));
+        for (uint32_t waiting = busy; waiting;) {
+            if (*t.stop)
+                return;
+            choices c;
+            uint32_t leaving = waiting & search(&t, dims, &n, strips, &m, &c);
+            waiting = busy & jump(&t, dims, &n, strips, &m, &c, leaving, followers);
+        }
+    }
 }
-#endif
 
-/* Lists the solid cells in row-major order, and pads the list with a block of zeros. */
-KERNEL INLINE void list_cells(const torus *t, const uint64_t *rows, uint32_t *cells) {
-    for (int32_t z = 0; z < t->side.z && !*t->stop; z++)
-        for (int32_t y = 0; y < t->side.y; y++, rows += t->layout.pitch)
-            for (uint32_t i = 0; i < t->layout.words; i++)
-                cells = list_bits(cells, rows[i] & first_copy(t->layout, i),
-                                  pack_point(t, (point){z, y, 64 * (int32_t)i}));
-    __builtin_memset(cells, 0, BLOCK * sizeof *cells);
+/* Constant arguments let the compiler specialise each call. */
+KERNEL NOINLINE void move_cells(const torus *t, const neighbourhood *n, const team *team) {
+    if (t->dims == 3)
+        move_in_rounds(*t, 3, *n, n->strips.copies, team, team->count);
+    else if (n->strips.copies == 2 && team->count == LANES)
+        move_in_rounds(*t, 2, *n, 2, team, LANES);
+    else
+        move_in_rounds(*t, 2, *n, n->strips.copies, team, team->count);
 }

@@ -1,104 +1,108 @@
-/* Covers a cell's von Neumann neighbourhood with tiles, once for all cells.
+/* Lays out a cell's von Neumann neighbourhood as rows of 16 bits, once for all cells.
  *
- * A tile holds 16 rows of 14 candidates: its outer two columns are only their neighbours.
- * In two dimensions one tile covers every range up to 6. */
+ * The window is all that a cell must see: its candidates and their neighbours. It is cut
+ * into panes, 16 columns wide and one plane deep. The outer two columns of a pane are only
+ * neighbours, so panes overlap. A line is a row of a pane that has candidates. */
 
-/* The tiles that are read for a patch: its own place, and that place moved by one. */
-enum { HERE, ABOVE, BELOW, FRONT, BEHIND, READS };
-
-typedef struct {
-    tile candidates;   /* the offsets within range */
-    tile mover[READS]; /* where the moving cell itself shows up in each read */
-    point corner;      /* the offset of row 0, column 0 */
-    uint32_t band;     /* how many patches lie side by side here */
-} patch;
-
-/* The last two are 2-D, with one patch, and with at most two copies of a row or column. */
-typedef enum { ANY_3D, ANY_2D, ONE_TILE, RANGE_ONE } search_kind;
-
-/* ONE_TILE has the cell in row 6 at every range. Its neighbours then share one aligned
- * word, and a read across two words would stall. */
-static const point ONE_TILE_CORNER = {0, -6, -7};
-
-enum { MEMO_SIZE = 4096 };
+enum { PANE_COLUMNS = 14 };
 
 typedef struct {
-    box offsets;
-    uint32_t count;
-    search_kind kind;
-    patch *patches;
-    point
-        *row_start; /* the offset of column 0 of every row of a patch, in row-major order */
-    uint32_t home;  /* the patch that holds the moving cell */
+    point corner; /* the offset of its first row's column 0 */
+    uint32_t at;  /* where that row lies in the window */
+    uint32_t rows;
+    uint16_t mover; /* the moving cell's own bit, in the row with no offset */
+} pane;
+
+typedef struct {
+    point start; /* the offset of column 0 */
+    uint32_t at;
+    uint16_t candidates;
+} line;
+
+/* What the search knows of one line. */
+typedef struct {
+    vector running; /* the candidates that are still in the running */
+    union {
+        vector digit[3]; /* their numbers of solid neighbours, in binary, and later ... */
+        vector count;    /* ... how many of them stayed in the running */
+    };
+} rating;
+
+typedef struct {
     strip_layout strips;
-    uint64_t *memo;   /* see memo.h */
-    uint16_t *rows;   /* room for one level of a ranking, and ... */
-    uint32_t *counts; /* ... for a running count of it */
+    uint32_t pane_count, line_count;
+    pane *panes;
+    line *lines;    /* in row-major order */
+    uint32_t home;  /* the line that has the cell's own place, and ... */
+    uint16_t own;   /* ... its bit there */
+    uint32_t plane; /* rows from one plane of the window to the next */
+    vector *window;
+    rating *ratings;
 } neighbourhood;
 
-/* The cells of the tile at `corner` whose offsets are in the box and within `range`. */
-KERNEL INLINE tile offsets_in_tile(point corner, box offsets, int32_t range) {
-    tile result = {0};
-    for (int32_t i = 0; i < TILE_ROWS; i++) {
-        int32_t y = corner.y + i, reach = range - ABS(corner.z) - ABS(y);
-        int32_t first = MAX(MAX(-reach, offsets.low.x) - corner.x, 0);
-        int32_t last = MIN(MIN(reach, offsets.high.x) - corner.x, 15);
-        if (offsets.low.y <= y && y <= offsets.high.y && first <= last)
-            result[i] = (uint16_t)(ones(last - first + 1) << first);
-    }
-    return result;
+/* The offsets `first` to `last`, as bits of a row that starts at offset `start`. */
+INLINE uint16_t columns(int32_t start, int32_t first, int32_t last) {
+    first = MAX(first - start, 0);
+    last = MIN(last - start, 15);
+    return first <= last ? (uint16_t)(ones(last - first + 1) << first) : 0;
 }
 
-KERNEL INLINE void add_patch(neighbourhood *n, point corner, int32_t range) {
-    static const point moved[READS] = {{0}, {0, -1, 0}, {0, 1, 0}, {-1, 0, 0}, {1, 0, 0}};
-    patch *p = n->patches + n->count;
-    p->corner = corner;
-    p->candidates = offsets_in_tile(corner, n->offsets, range) & 0x7FFE;
-    for (int i = 0; i < READS; i++) {
-        point read = {corner.z + moved[i].z, corner.y + moved[i].y, corner.x};
-        p->mover[i] = offsets_in_tile(read, n->offsets, 0);
+/* Adds the pane whose column 0 is at offset `x`, and whose row with no offset is at
+ * `middle`. */
+INLINE void add_pane(neighbourhood *n, box offsets, int32_t range, int32_t z, int32_t x,
+                     uint32_t middle) {
+    int32_t reach = range + 1 - ABS(z) - MAX(0, MAX(x + 1, -x - PANE_COLUMNS));
+    int32_t top = MAX(-reach, offsets.low.y - 1), bottom = MIN(reach, offsets.high.y + 1);
+    if (reach >= 0)
+        n->panes[n->pane_count++] = (pane){{z, top, x},
+                                           middle + (uint32_t)top,
+                                           (uint32_t)(bottom - top + 1),
+                                           z ? 0 : columns(x, 0, 0)};
+}
+
+INLINE void add_line(neighbourhood *n, box offsets, int32_t range, point start,
+                     uint32_t at) {
+    int32_t reach = range - ABS(start.z) - ABS(start.y);
+    uint16_t candidates =
+        columns(start.x, MAX(-reach, offsets.low.x), MIN(reach, offsets.high.x)) & 0x7FFE;
+    if (reach == range && candidates & columns(start.x, 0, 0)) {
+        n->home = n->line_count;
+        n->own = columns(start.x, 0, 0);
     }
-    n->count += tile_any(p->candidates);
+    if (candidates)
+        n->lines[n->line_count++] = (line){start, at, candidates};
 }
 
 KERNEL static neighbourhood make_neighbourhood(const torus *t, arena *space) {
-    neighbourhood n = {.offsets = offsets_within(t->side, t->ranges.cell)};
-    point low = n.offsets.low, high = n.offsets.high;
-    int32_t down = (high.y - low.y) / TILE_ROWS + 1;
-    int32_t across = (high.x - low.x) / TILE_COLUMNS + 1;
-    uint64_t most = (uint64_t)(high.z - low.z + 1) * down * across;
-    n.patches = TAKE(space, patch, most);
-    n.row_start = TAKE(space, point, most * TILE_ROWS);
+    int32_t range = t->ranges.cell, rim = t->dims == 3;
+    box offsets = offsets_within(t->side, range);
+    point low = offsets.low, high = offsets.high;
+    /* Rows are loaded a piece at a time, so a pane has room to spare below. */
+    uint32_t height = (uint32_t)(high.y - low.y + 2 + PIECE);
+    uint32_t across = (uint32_t)(high.x - low.x) / PANE_COLUMNS + 1;
+    uint64_t panes = (uint64_t)(high.z - low.z + 1 + 2 * rim) * across;
 
-    n.rows = TAKE(space, uint16_t, most *TILE_ROWS);
-    n.counts = TAKE(space, uint32_t, 4 * most + 1);
-    n.strips = make_strip_layout(t, n.offsets, space);
-    n.memo = TAKE(space, uint64_t, MEMO_SIZE);
-    n.kind = t->dims == 3 ? ANY_3D : ANY_2D;
-    if (t->dims == 2 && t->ranges.cell <= 6 && n.strips.copies == 2)
-        n.kind = t->ranges.cell == 1 ? RANGE_ONE : ONE_TILE;
-    if (!space->memory) {
-        n.count = (uint32_t)most;
+    neighbourhood n = {.strips = make_strip_layout(t, offsets, space),
+                       .plane = across * height};
+    n.panes = TAKE(space, pane, panes);
+    n.lines = TAKE(space, line, panes * height);
+    n.window = TAKE(space, vector, panes * height);
+    n.ratings = TAKE(space, rating, panes * height);
+    if (!space->memory)
         return n;
-    }
 
-    if (n.kind == RANGE_ONE)
-        __builtin_memset(n.memo, 0, MEMO_SIZE * sizeof *n.memo);
-    for (int32_t z = low.z; z <= high.z; z++)
-        for (int32_t y = low.y; y <= high.y && !*t->stop; y += TILE_ROWS) {
-            uint32_t first = n.count;
-            for (int32_t x = low.x; x <= high.x; x += TILE_COLUMNS)
-                add_patch(&n, n.kind == ONE_TILE ? ONE_TILE_CORNER : (point){z, y, x - 1},
-                          t->ranges.cell);
-            for (uint32_t k = first; k < n.count; k++) {
-                patch *p = n.patches + k;
-                p->band = n.count - first;
-                if (tile_any(p->mover[HERE] & p->candidates))
-                    n.home = k;
-                for (uint32_t i = 0; i < TILE_ROWS; i++)
-                    n.row_start[first * TILE_ROWS + i * p->band + k - first] =
-                        (point){z, y + (int32_t)i, p->corner.x};
-            }
-        }
+    uint32_t middle = (uint32_t)(1 - low.y);
+    for (int32_t z = low.z - rim; z <= high.z + rim; z++, middle += n.plane) {
+        for (uint32_t i = 0; i < across; i++)
+            add_pane(&n, offsets, range, z, low.x - 1 + PANE_COLUMNS * (int32_t)i,
+                     middle + i * height);
+        if (z < low.z || z > high.z)
+            continue;
+        for (int32_t y = low.y; y <= high.y && !*t->stop; y++)
+            for (uint32_t i = 0; i < across; i++)
+                add_line(&n, offsets, range,
+                         (point){z, y, low.x - 1 + PANE_COLUMNS * (int32_t)i},
+                         middle + i * height + (uint32_t)y);
+    }
     return n;
 }

@@ -20,8 +20,8 @@ INLINE labelling make_labelling(row_layout layout, uint32_t most_solid, arena *s
     uint32_t most_runs = MIN(most_solid, layout.count * (uint32_t)((layout.width + 1) / 2));
     labelling labels;
     labels.runs = TAKE(space, run, most_runs);
-    labels.parent = TAKE(space, uint32_t, most_runs);
-    labels.size = TAKE(space, uint32_t, most_runs);
+    labels.parent = TAKE(space, uint32_t, most_runs + BLOCK);
+    labels.size = TAKE(space, uint32_t, most_runs + BLOCK);
     labels.first_run = TAKE(space, uint32_t, (uint64_t)layout.count *layout.words + 1);
     return labels;
 }
@@ -59,35 +59,53 @@ KERNEL INLINE void join_rows(labelling labels, row_layout layout, const uint64_t
     }
 }
 
-/* Lists the runs, and joins those that meet along a row. */
+/* Lists the runs, each as a particle of its own, and returns their number. */
 KERNEL INLINE uint32_t list_runs(labelling labels, row_layout layout, const uint64_t *rows,
-                                 bool periodic, ca_stop stop) {
-    uint32_t count = 0, last_x = (uint32_t)layout.width - 1;
-    for (uint32_t r = 0; r < layout.count && !*stop; r++, rows += layout.pitch) {
-        uint32_t row_start = count;
+                                 ca_stop stop) {
+    /* At first `parent` and `size` hold where each run starts and ends. */
+    uint32_t count = 0, x_bits = bits_for(layout.width + 1), *first_run = labels.first_run;
+    for (uint32_t r = 0; r < layout.count && !*stop; r++, rows += layout.pitch)
         for (uint32_t i = 0; i < layout.words; i++) {
-            uint32_t first = labels.first_run[(size_t)r * layout.words + i] = count;
-            uint64_t starts = run_starts(rows[i]), ends = rows[i] & ~(rows[i] >> 1);
-            for (; starts; starts &= starts - 1, ends &= ends - 1, count++) {
-                int32_t x = __builtin_ctzll(starts), length = __builtin_ctzll(ends) - x + 1;
-                labels.runs[count] = (run){r, 64 * (int32_t)i + x, length, 0};
-                labels.parent[count] = count;
-                labels.size[count] = 0;
-            }
-            if (i > 0 && rows[i] & rows[i - 1] >> 63)
-                join(labels.parent, first - 1, first);
+            uint32_t first = (r << x_bits) + 64 * i;
+            uint64_t word = rows[i];
+            *first_run++ = count;
+            list_bits(labels.size + count, word & ~(word >> 1), first, 16);
+            count =
+                (uint32_t)(list_bits(labels.parent + count, run_starts(word), first, 16) -
+                           labels.parent);
         }
-        if (periodic && rows[0] & rows[last_x / 64] >> last_x % 64 & 1)
-            join(labels.parent, row_start, count - 1);
+    *first_run = count;
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t start = labels.parent[i];
+        labels.runs[i] = (run){start >> x_bits, (int32_t)(start & ((1u << x_bits) - 1)),
+                               (int32_t)(labels.size[i] - start + 1), 0};
+        labels.parent[i] = i;
+        labels.size[i] = 0;
     }
     return count;
+}
+
+/* Joins the runs that meet along a row: from word to word, and across the seam. */
+KERNEL INLINE void join_along_rows(labelling labels, row_layout layout,
+                                   const uint64_t *rows, bool periodic, ca_stop stop) {
+    uint32_t last_x = (uint32_t)layout.width - 1;
+    const uint32_t *first = labels.first_run;
+    for (uint32_t r = 0; r < layout.count && !*stop;
+         r++, rows += layout.pitch, first += layout.words) {
+        for (uint32_t i = 1; i < layout.words; i++)
+            if (rows[i] & rows[i - 1] >> 63)
+                join(labels.parent, first[i] - 1, first[i]);
+        if (periodic && rows[0] & rows[last_x / 64] >> last_x % 64 & 1)
+            join(labels.parent, first[0], first[layout.words] - 1);
+    }
 }
 
 /* Labels rows that are not doubled, and returns the number of runs. */
 KERNEL static uint32_t label(labelling labels, const ca_domain *domain,
                              const uint64_t *rows, bool periodic, ca_stop stop) {
     row_layout layout = rows_of(domain);
-    uint32_t count = list_runs(labels, layout, rows, periodic, stop);
+    uint32_t count = list_runs(labels, layout, rows, stop);
+    join_along_rows(labels, layout, rows, periodic, stop);
 
     /* Along each other axis the rows form blocks, in which a row's neighbour is `stride`
      * rows back, or at the block's far end. */

@@ -15,6 +15,11 @@ INLINE row_layout rows_of(const ca_domain *domain) {
     return (row_layout){(int32_t)width, volume(domain) / width, words, 2 * words + 1};
 }
 
+/* The bits that a coordinate below `side`, which is at least 2, takes. */
+INLINE uint32_t bits_for(int32_t side) {
+    return 32 - (uint32_t)__builtin_clz((uint32_t)side - 1);
+}
+
 /* The lowest `count` bits, from 1 to 64. */
 INLINE uint64_t ones(int32_t count) {
     return ~(uint64_t)0 >> (64 - count);
@@ -25,20 +30,66 @@ INLINE uint64_t first_copy(row_layout layout, uint32_t i) {
     return ones(MIN(64, layout.width - 64 * (int32_t)i));
 }
 
-INLINE uint64_t bits_at(const uint64_t *row, uint32_t x) {
-    return row[x / 64] >> x % 64 | row[x / 64 + 1] << 1 << (63 - x % 64);
+#ifndef HAS_LIST_BITS
+/* Appends `first` plus the position of each set bit, and returns the list's new end.
+ * A path's own version may write up to BLOCK entries past that end, and be fastest for the
+ * `usual` number of bits or fewer. */
+KERNEL INLINE uint32_t *list_bits(uint32_t *list, uint64_t word, uint32_t first,
+                                  int usual) {
+    (void)usual;
+    for (; word; word &= word - 1)
+        *list++ = first + (uint32_t)__builtin_ctzll(word);
+    return list;
+}
+#endif
+
+INLINE uint32_t word_at(const uint8_t *bytes) {
+    uint32_t word;
+    __builtin_memcpy(&word, bytes, sizeof word);
+    return word;
 }
 
-/* A cheaper read. From any column on, it gives at least 57 bits. */
-INLINE uint64_t word_at_byte(const uint64_t *row, uint32_t byte) {
-    uint64_t word;
-    __builtin_memcpy(&word, (const uint8_t *)row + byte, 8);
-    return word;
+/* At least 25 columns, from `x` on. */
+INLINE uint32_t bits_at(const uint64_t *row, uint32_t x) {
+    return word_at((const uint8_t *)row + x / 8) >> x % 8;
 }
 
 INLINE void flip_bits(uint64_t *row, uint32_t x, uint64_t bits) {
     row[x / 64] ^= bits << x % 64;
     row[x / 64 + 1] ^= bits >> 1 >> (63 - x % 64);
+}
+
+/* A doubled row of up to 64 columns. */
+typedef uint64_t short_row __attribute__((vector_size(16), aligned(8), may_alias));
+
+/* For such rows, edges[a] ^ edges[b] has columns a to b - 1, also off either end. */
+INLINE const short_row *list_edges(int32_t width, arena *space) {
+    short_row *edges = TAKE(space, short_row, 4 * 64);
+    if (!space->memory || width > 64)
+        return NULL;
+    uint64_t row[3] = {0};
+    for (int32_t x = 0; x < 4 * width; x++) {
+        edges[x] = (short_row){row[0], row[1]};
+        flip_bits(row, (uint32_t)(x % width), 1);
+        flip_bits(row, (uint32_t)(x % width + width), 1);
+    }
+    return edges + width;
+}
+
+/* Flips both copies of up to 64 cells in a doubled row. They may start off either end. */
+KERNEL INLINE void flip_run(int32_t width, const short_row *edges, uint64_t *row, int32_t x,
+                            int32_t length) {
+    if (edges) {
+        *(short_row *)row ^= edges[x] ^ edges[x + length];
+        return;
+    }
+    if (x < 0 || x + length > width) { /* on or over the seam */
+        x = wrap(x, width);
+        if (x + length > width)
+            row[0] ^= ones(x + length - width);
+    }
+    flip_bits(row, (uint32_t)x, ones(length));
+    flip_bits(row, (uint32_t)(x + width), ones(length));
 }
 
 KERNEL INLINE void double_rows(row_layout layout, uint64_t *rows) {

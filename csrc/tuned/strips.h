@@ -1,15 +1,15 @@
 /* A pattern as vertical strips, 16 columns wide, in which the rows follow one another.
  *
- * A tile at any position is then two loads and a shift. A margin repeats the pattern on all
- * four sides, as far as a cell's neighbourhood reaches, so reads never wrap. */
+ * Eight rows at any position are then two loads and a shift. A margin repeats the pattern
+ * on all four sides, as far as a cell's neighbourhood reaches, so reads never wrap. */
 
-enum { TILE_ROWS = 16, TILE_COLUMNS = 14, MOST_COPIES = 3 };
+enum { MOST_COPIES = 3 };
 
 /* Where a row or a column of the pattern, and its repeats, lie. If it has fewer repeats
  * than others, its own place is listed again: a second write costs less than a branch. */
 typedef struct {
     uint32_t index[MOST_COPIES];
-    uint16_t bit[MOST_COPIES];
+    uint16_t bits[MOST_COPIES]; /* of all the repeats that share that word */
 } copies;
 
 typedef struct {
@@ -30,11 +30,17 @@ INLINE copies *list_copies(int32_t side, int32_t margin, int32_t low, int32_t hi
     table -= low;
     for (int32_t x = low; x < side + high; x++) {
         int32_t copy = low - 1 + (x - low + 1) % side;
+        uint32_t place[MOST_COPIES];
         for (int i = 0; i < MOST_COPIES; i++) {
-            uint32_t place = (uint32_t)(margin + copy);
-            table[x].index[i] = pitch ? place / 16 * pitch : place;
-            table[x].bit[i] = (uint16_t)(1u << place % 16);
+            place[i] = (uint32_t)(margin + copy);
             copy += copy + side <= side + high ? side : 0;
+        }
+        for (int i = 0; i < MOST_COPIES; i++) {
+            table[x].index[i] = pitch ? place[i] / 16 * pitch : place[i];
+            table[x].bits[i] = 0;
+            for (int j = 0; j < MOST_COPIES; j++)
+                if (place[j] / 16 == place[i] / 16)
+                    table[x].bits[i] |= (uint16_t)(1u << place[j] % 16);
         }
     }
     return table;
@@ -42,9 +48,9 @@ INLINE copies *list_copies(int32_t side, int32_t margin, int32_t low, int32_t hi
 
 INLINE strip_layout make_strip_layout(const torus *t, box offsets, arena *space) {
     point side = t->side, low = offsets.low, high = offsets.high;
-    strip_layout s = {.margin = {0, 1 - low.y, (16 - low.x) / 16 * 16}};
+    strip_layout s = {.margin = {0, 1 - low.y, (17 - low.x) / 16 * 16}};
     s.count = (uint32_t)(s.margin.x + side.x + high.x) / 16 + 2;
-    s.pitch = (uint32_t)(s.margin.y + side.y + high.y + TILE_ROWS);
+    s.pitch = (uint32_t)(s.margin.y + side.y + high.y + PIECE);
     s.copies = high.y - low.y + 2 > side.y || high.x - low.x + 2 > side.x ? 3 : 2;
     s.row = list_copies(side.y, s.margin.y, low.y, high.y, 0, space);
     s.column = list_copies(side.x, s.margin.x, low.x, high.x, s.pitch, space);
@@ -55,31 +61,15 @@ INLINE size_t plane_size(strip_layout s) {
     return (size_t)s.count * s.pitch;
 }
 
-/* Where in a plane a tile starts: a row of a strip, and a column within that strip. */
-typedef struct {
-    int32_t index, shift;
-} place;
-
-INLINE place place_of(strip_layout s, point cell, point corner) {
-    int32_t x = cell.x + s.margin.x + corner.x; /* never negative */
-    return (place){(x >> 4) * (int32_t)s.pitch + cell.y + s.margin.y + corner.y, x & 15};
-}
-
-KERNEL INLINE tile tile_at(strip_layout s, const uint16_t *plane, place at) {
-    const uint16_t *left = plane + at.index;
-    return tile_shift(*(const tile *)left, *(const tile *)(left + s.pitch),
-                      (uint32_t)at.shift);
-}
-
-KERNEL INLINE void put_cell(strip_layout s, uint16_t *plane, int32_t y, int32_t x,
-                            bool solid) {
+/* All reads come before the writes, so that none has to wait for one. */
+KERNEL INLINE void flip_cell(strip_layout s, uint16_t *plane, int32_t y, int32_t x) {
     const copies *row = s.row + y, *column = s.column + x;
-    for (int i = 0; i < s.copies; i++) {
-        uint16_t *strip = plane + column->index[i], word = strip[row->index[0]];
-        word = solid ? word | column->bit[i] : word & (uint16_t)~column->bit[i];
+    uint16_t word[MOST_COPIES];
+    for (int i = 0; i < s.copies; i++)
+        word[i] = plane[(size_t)column->index[i] + row->index[0]] ^ column->bits[i];
+    for (int i = 0; i < s.copies; i++)
         for (int j = 0; j < s.copies; j++)
-            strip[row->index[j]] = word;
-    }
+            plane[(size_t)column->index[i] + row->index[j]] = word[i];
 }
 
 KERNEL INLINE void strips_from_doubled_rows(const torus *t, strip_layout s,
@@ -90,9 +80,7 @@ KERNEL INLINE void strips_from_doubled_rows(const torus *t, strip_layout s,
             uint16_t *strip = strips + s.margin.y;
             uint32_t x = (uint32_t)wrap((16 * i - s.margin.x) % width, width);
             for (int32_t y = 0; y < height; y++)
-                strip[y] =
-                    (uint16_t)(word_at_byte(rows + (size_t)y * t->layout.pitch, x / 8) >>
-                               x % 8);
+                strip[y] = (uint16_t)bits_at(rows + (size_t)y * t->layout.pitch, x);
             /* A narrow pattern repeats within one strip. */
             for (int32_t filled = width; filled < 16; filled *= 2)
                 for (int32_t y = 0; y < height; y++)

@@ -1,7 +1,5 @@
 /* The geometry of the tuned path. A 2-D torus is a 3-D one of depth 1. */
 
-enum { SHORT_RANGE = 3 }; /* agglomerate ranges up to here have unrolled code */
-
 typedef struct {
     int32_t z, y, x;
 } point;
@@ -17,14 +15,11 @@ typedef struct {
     uint32_t solid;
     row_layout layout;
     uint32_t *row_offset; /* of row y, in words, also for y off either edge */
+    const short_row *edges;
     uint32_t x_bits, y_bits;
     range_table ranges;
     ca_stop stop;
 } torus;
-
-INLINE uint32_t bits_for(int32_t side) {
-    return 32 - (uint32_t)__builtin_clz((uint32_t)side - 1);
-}
 
 INLINE torus make_torus(const ca_model *model, arena *space, ca_stop stop) {
     const ca_domain *domain = &model->domain;
@@ -37,6 +32,7 @@ INLINE torus make_torus(const ca_model *model, arena *space, ca_stop stop) {
     t.y_bits = bits_for(t.side.y);
     t.ranges = ca_make_ranges(model, space);
     t.stop = stop;
+    t.edges = list_edges(t.side.x, space);
 
     t.row_offset = TAKE(space, uint32_t, 3 * t.side.y);
     if (space->memory) {
@@ -45,6 +41,15 @@ INLINE torus make_torus(const ca_model *model, arena *space, ca_stop stop) {
             t.row_offset[y] = (uint32_t)wrap(y, t.side.y) * t.layout.pitch;
     }
     return t;
+}
+
+INLINE uint64_t *row_near(const torus *t, int dims, uint64_t *rows, uint32_t row,
+                          int32_t dz, int32_t dy) {
+    if (dims == 2)
+        return rows + t->row_offset[(int64_t)row + dy];
+    int32_t z = (int32_t)row / t->side.y, y = (int32_t)row % t->side.y;
+    return rows + (size_t)wrap(z + dz, t->side.z) * t->side.y * t->layout.pitch +
+           t->row_offset[y + dy];
 }
 
 /* The smallest box around the distinct offsets within `range`. */

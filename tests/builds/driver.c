@@ -70,7 +70,7 @@ int main(int argc, char **argv) {
             cells *= side;
             reach *= sigma < side / 2 ? 2 * sigma + 3 : side;
         }
-        uint32_t count = pick(4) ? 1 : 1 + pick(20);
+        uint32_t count = pick(4) ? 1 : 1 + pick(48);
         if (cells * reach * count > 300000)
             continue;
         model.solid = pick(8) ? pick((uint32_t)cells + 1) : pick(2) * (uint32_t)cells;

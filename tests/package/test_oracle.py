@@ -85,6 +85,52 @@ def test_tuned_paths_equal_the_plain_one_where_python_is_too_slow(sides, monkeyp
             assert np.array_equal(model.simulate(2, seed=seed), expected), (model, path)
 
 
+def assert_tuned_equals_plain(model, counts, monkeypatch):
+    monkeypatch.setenv("CAPKG_PATH", "plain")
+    expected = model.simulate(max(counts), seed=5)
+    for path in _core.PATHS[1:]:
+        monkeypatch.setenv("CAPKG_PATH", path)
+        for n in counts:
+            found = model.simulate(n, seed=5, workers=1)
+            assert np.array_equal(found, expected[:n]), (model, path, n)
+
+
+@pytest.mark.parametrize("sides", [[range(3, 45)] * 2, [SMALL, WIDE], [range(3, 12)] * 3])
+def test_every_team_size_equals_the_plain_path(sides, monkeypatch):
+    """A small team judges cells ahead of their turn, and a full one never does."""
+    rng = np.random.default_rng(len(sides[0]))
+    for _ in range(8):
+        model = random_model(rng, sides, 100_000)
+        assert_tuned_equals_plain(model, range(1, _core.LANES + 2), monkeypatch)
+
+
+@pytest.mark.parametrize("shape", [(300, 301), (45, 44, 43)])
+@pytest.mark.parametrize("solid", [1, 5])
+def test_more_places_than_sixteen_bits_can_count(shape, solid, monkeypatch):
+    """Every place ties for a lone cell. For a few, the ties lie far apart."""
+    model = ca.Automaton(shape, 1 - solid / math.prod(shape), 10**9, 1)
+    assert_tuned_equals_plain(model, [8], monkeypatch)
+
+
+@pytest.mark.parametrize("width", [19, 20, 21, 22, 23, 24, 63, 64, 65])
+def test_long_runs_that_can_move(width, monkeypatch):
+    """Runs of every length, across the seam too, at short and long ranges."""
+    rng = np.random.default_rng(width)
+    start = np.zeros((3 * width, width), np.uint8)
+    for length in range(1, width + 1):
+        start[3 * length - 3, (rng.integers(width) + np.arange(length)) % width] = 1
+    for sigma in 1, 9, 14, 20, 40:
+        model = ca.Automaton(start.shape, sigma=1, steps=2, sigma_agglomerate=sigma)
+        monkeypatch.setenv("CAPKG_PATH", "plain")
+        expected = model.evolve(start=start, seed=6)
+        for path in _core.PATHS[1:]:
+            monkeypatch.setenv("CAPKG_PATH", path)
+            assert np.array_equal(model.evolve(start=start, seed=6), expected), (
+                sigma,
+                path,
+            )
+
+
 def test_threads_and_batch_size_change_no_bit(path):
     model = ca.Automaton(shape=(13, 21), sigma=3, steps=2)
     expected = model.simulate(70, seed=4, workers=1)

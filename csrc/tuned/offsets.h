@@ -1,0 +1,129 @@
+/* Where an agglomerate jumps.
+ *
+ * One table answers both questions about an offset. With the agglomerate lifted, let
+ * overlap[o] count its cells that offset o would put onto solid. The offset is free if
+ * overlap[o] is 0, and its attractivity is the sum of overlap over the neighbours of o. */
+
+enum {
+    GROUP = 8,        /* offsets along a row that are handled at once */
+    SHORT_RANGE = 3,  /* ranges up to here have unrolled code */
+    LONGEST_PART = 17 /* of a run, so that it fits 32 bits with all its shifts */
+};
+
+#ifndef HAS_COUNT_UNDER
+/* Adds the set bits of `word` under `mask << j` to counts[j], for j from `first` to `last`.
+ * A path's own version may add anything to the rest of the group. */
+KERNEL INLINE void count_under(uint32_t *counts, uint32_t word, uint32_t mask,
+                               int32_t first, int32_t last) {
+    UNROLL for (int32_t j = 0; j < GROUP; j++) {
+        if (first <= j && j <= last)
+            counts[j] += count_bits(word & mask << j);
+    }
+}
+#endif
+
+/* The overlap table spans a box of offsets, and a rim of one more on each side. Its rows
+ * are padded to whole groups. */
+INLINE point table_size(box offsets, int dims) {
+    return (point){dims == 3 ? offsets.high.z - offsets.low.z + 3 : 1,
+                   offsets.high.y - offsets.low.y + 3,
+                   (offsets.high.x - offsets.low.x + 2 + GROUP) / GROUP * GROUP};
+}
+
+INLINE int32_t table_index(box offsets, int dims, int32_t dz, int32_t dy) {
+    point size = table_size(offsets, dims);
+    int32_t plane = dims == 3 ? dz - offsets.low.z + 1 : 0;
+    return (plane * size.y + dy - offsets.low.y + 1) * size.x - offsets.low.x + 1;
+}
+
+/* Adds a part of a run to the table. One read of a doubled row serves a group, unless the
+ * row is too short. */
+KERNEL INLINE void add_overlap(const torus *t, int dims, uint64_t *rows, run r,
+                               int32_t range, box offsets, uint32_t *restrict overlap) {
+    int32_t rim_z = dims == 3, left = offsets.low.x - 1;
+    uint32_t mask = (uint32_t)ones(r.length);
+    for (int32_t dz = offsets.low.z - rim_z; dz <= offsets.high.z + rim_z; dz++)
+        for (int32_t dy = offsets.low.y - 1; dy <= offsets.high.y + 1; dy++) {
+            const uint64_t *row = row_near(t, dims, rows, r.row, dz, dy);
+            uint32_t *counts = overlap + table_index(offsets, dims, dz, dy);
+            int32_t reach = range + 1 - ABS(dz) - ABS(dy);
+            int32_t first = MAX(-reach, left), last = MIN(reach, offsets.high.x + 1);
+            if (r.length + GROUP - 1 <= t->side.x + 1)
+                for (int32_t dx = first - (first - left) % GROUP; dx <= last; dx += GROUP)
+                    count_under(counts + dx,
+                                bits_at(row, (uint32_t)wrap(r.x + dx, t->side.x)), mask,
+                                MAX(first - dx, 0), MIN(last - dx, GROUP - 1));
+            else
+                for (int32_t dx = first; dx <= last; dx++)
+                    counts[dx] += count_bits(
+                        bits_at(row, (uint32_t)wrap(r.x + dx, t->side.x)) & mask);
+        }
+}
+
+/* Whether a range is short, and the domain so large that one read of a row serves every
+ * offset. */
+INLINE bool is_short(const torus *t, uint32_t size, int32_t range) {
+    return range <= SHORT_RANGE && 2 * range < t->side.y &&
+           2 * range + (int32_t)MIN(size, LONGEST_PART) < t->side.x;
+}
+
+/* add_overlap, unrolled: for two dimensions, and a short range known to the compiler. */
+KERNEL INLINE void add_short_overlap(const torus *t, uint64_t *rows, run r, int32_t range,
+                                     int32_t pitch, uint32_t *restrict overlap) {
+    int32_t rim = range + 1;
+    uint32_t x = (uint32_t)(r.x - rim + (r.x < rim ? t->side.x : 0));
+    uint32_t mask = (uint32_t)ones(r.length) << x % 8;
+    const uint8_t *column = (const uint8_t *)rows + x / 8;
+    UNROLL for (int32_t dy = -rim; dy <= rim; dy++, overlap += pitch) {
+        uint32_t word = word_at(column + sizeof *rows * t->row_offset[(int64_t)r.row + dy]);
+        int32_t first = ABS(dy), last = 2 * rim - ABS(dy);
+        count_under(overlap, word, mask, first, MIN(last, GROUP - 1));
+        if (last == GROUP)
+            overlap[GROUP] += count_bits(word >> GROUP & mask);
+    }
+}
+
+/* Draws one of the most attractive free offsets. */
+KERNEL INLINE point best_offset(int dims, int32_t range, box offsets,
+                                const uint32_t *overlap, uint32_t *restrict ties,
+                                uint64_t random) {
+    point size = table_size(offsets, dims);
+    int32_t plane = size.y * size.x;
+    uint32_t best = 1, count = 0;
+    for (int32_t dz = offsets.low.z; dz <= offsets.high.z; dz++)
+        UNROLL for (int32_t dy = offsets.low.y; dy <= offsets.high.y; dy++) {
+            int32_t reach = range - ABS(dz) - ABS(dy), last = MIN(reach, offsets.high.x);
+            for (int32_t dx = MAX(-reach, offsets.low.x); dx <= last; dx++) {
+                int32_t i = table_index(offsets, dims, dz, dy) + dx;
+                const uint32_t *o = overlap + i;
+                uint32_t faces = o[-1] + o[1] + o[-size.x] + o[size.x] +
+                                 (dims == 3 ? o[-plane] + o[plane] : 0);
+                uint32_t score = (faces + 1) & -(uint32_t)(*o == 0);
+                count &= -(uint32_t)(score <= best);
+                best = MAX(best, score);
+                ties[count] = (uint32_t)i;
+                count += score == best;
+            }
+        }
+    int32_t i = (int32_t)ties[below(random, count)];
+    return (point){dims == 3 ? i / plane + offsets.low.z - 1 : 0,
+                   i % plane / size.x + offsets.low.y - 1, i % size.x + offsets.low.x - 1};
+}
+
+#ifndef HAS_SHORT_TIES
+/* The same for a short range. */
+KERNEL INLINE point best_short_offset(int32_t range, box offsets, const uint32_t *overlap,
+                                      uint64_t random) {
+    uint32_t ties[2 * SHORT_RANGE * (SHORT_RANGE + 1) + 2];
+    return best_offset(2, range, offsets, overlap, ties, random);
+}
+#else
+/* `short_ties` has a byte for each row of candidates, and in it a bit for each column of
+ * the table at which the offset is free and most attractive. */
+KERNEL INLINE point best_short_offset(int32_t range, box offsets, const uint32_t *overlap,
+                                      uint64_t random) {
+    uint64_t ties = short_ties(overlap, table_size(offsets, 2).x, range);
+    int32_t bit = (int32_t)select_bit(ties, below(random, count_bits(ties)));
+    return (point){0, (bit >> 3) - range, (bit & 7) - range - 1};
+}
+#endif
