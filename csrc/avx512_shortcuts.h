@@ -1,8 +1,6 @@
 /* Faster versions of some functions, which are described where they say `#ifndef HAS_...`.
  */
 
-typedef uint32_t eight __attribute__((vector_size(32), aligned(4), may_alias));
-
 #define HAS_COUNT_EACH
 KERNEL INLINE vector count_each(vector v) {
     return (vector)_mm512_popcnt_epi16((__m512i)v);
@@ -63,15 +61,14 @@ KERNEL INLINE void below_each(const uint64_t *random, uint32_t *n, int count) {
 }
 
 #define HAS_LIST_BITS
-KERNEL INLINE uint32_t *list_bits(uint32_t *list, uint64_t word, uint32_t first,
-                                  int usual) {
+KERNEL INLINE uint32_t *list_bits(uint32_t *list, uint64_t word, uint32_t first) {
     __m512i places = _mm512_setr_epi64(
         0x0706050403020100, 0x0F0E0D0C0B0A0908, 0x1716151413121110, 0x1F1E1D1C1B1A1918,
         0x2726252423222120, 0x2F2E2D2C2B2A2928, 0x3736353433323130, 0x3F3E3D3C3B3A3938);
     places = _mm512_mask_compress_epi8(places, word, places);
     int count = (int)count_bits(word);
     UNROLL for (int i = 0; i < 64; i += 16) {
-        if (i >= usual && i >= count)
+        if (i >= 32 && i >= count) /* two stores cost less than a mispredicted branch */
             break;
         _mm512_storeu_si512(
             list + i, _mm512_add_epi32(_mm512_cvtepu8_epi32(_mm512_castsi512_si128(places)),

@@ -8,7 +8,8 @@
 #include "x86.h"
 
 KERNEL INLINE uint32_t lanes_set(vector v) {
-    return _pext_u32((uint32_t)_mm256_movemask_epi8((__m256i)v), 0x55555555);
+    return (uint32_t)_mm_movemask_epi8(_mm_packs_epi16(
+        _mm256_castsi256_si128((__m256i)v), _mm256_extracti128_si256((__m256i)v, 1)));
 }
 
 KERNEL INLINE vector zip_low(vector a, vector b) {
@@ -19,25 +20,18 @@ KERNEL INLINE vector zip_high(vector a, vector b) {
     return (vector)_mm256_unpackhi_epi16((__m256i)a, (__m256i)b);
 }
 
-/* AVX2 cannot shift 16-bit lanes by different amounts, but it can multiply them. */
+/* AVX2 cannot shift 16-bit lanes by different amounts, but it can multiply them. Each
+ * byte of a factor 2^(16 - shift) is looked up in a table. */
 KERNEL INLINE vector load_pieces(const uint16_t *left, const uint16_t *right,
                                  const uint32_t *index, vector shift, int j) {
-    __m256i by = _mm256_shuffle_epi8((__m256i)shift, _mm256_set1_epi16(spreading(j)));
-    __m256i factor =
-        _mm256_srlv_epi32(_mm256_set1_epi32(1 << 16), _mm256_srli_epi32(by, 16));
-    factor = _mm256_shuffle_epi8(factor, _mm256_set1_epi16(spreading(0)));
+    __m256i powers = _mm256_setr_epi64x(0x8040201008040201, 0, 0x8040201008040201, 0);
+    __m256i factors =
+        _mm256_shuffle_epi8(powers, (__m256i)((16 - shift) * 0x0101 ^ 0x0800));
+    __m256i factor = _mm256_shuffle_epi8(factors, _mm256_set1_epi16(spreading(j)));
     return (vector)(_mm256_mulhi_epu16(two_pieces(left, index + j), factor) |
                     _mm256_mullo_epi16(two_pieces(right, index + j), factor));
 }
 
-#define HAS_COUNT_EACH
-KERNEL INLINE vector count_each(vector v) {
-    __m256i table = _mm256_broadcastsi128_si256(
-        _mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4));
-    __m256i bytes = _mm256_add_epi8(_mm256_shuffle_epi8(table, (__m256i)(v & 0x0F0F)),
-                                    _mm256_shuffle_epi8(table, (__m256i)(v >> 4 & 0x0F0F)));
-    return (vector)_mm256_maddubs_epi16(bytes, _mm256_set1_epi8(1));
-}
-
+#include "avx2_shortcuts.h"
 #include "tuned/path.h"
 #endif

@@ -52,8 +52,9 @@ enum { BLOCK = 64 };
 KERNEL INLINE void draw_block(uint32_t *block, uint64_t key, uint32_t start, uint32_t n,
                               int32_t change) {
     uint64_t random[BLOCK];
-    for (uint32_t i = 0; i < BLOCK; i++) {
-        random[i] = draw(skipped(key, start), i);
+    key = skipped(key, start);
+    for (uint32_t i = 0; i < BLOCK; i++, key = skipped(key, 1)) {
+        random[i] = draw(key, 0);
         block[i] = n + i * (uint32_t)change;
     }
     below_each(random, block, BLOCK);

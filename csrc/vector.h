@@ -35,6 +35,12 @@ typedef union {
     uint16_t lane[LANES];
 } lanes;
 
+/* The same with 32 bits a lane. */
+typedef union {
+    int32_t all __attribute__((vector_size(4 * LANES)));
+    int32_t lane[LANES];
+} wide_lanes;
+
 /* Each phase of a step is a function, so that it has the registers to itself. */
 #define NOINLINE static __attribute__((noinline))
 #define UNROLL _Pragma("GCC unroll 32")

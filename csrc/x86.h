@@ -1,6 +1,8 @@
 /* The operations that the AVX2 and AVX-512 paths share. */
 #include <immintrin.h>
 
+typedef uint32_t eight __attribute__((vector_size(32), aligned(4), may_alias));
+
 KERNEL INLINE uint32_t count_bits(uint64_t word) {
     return (uint32_t)__builtin_popcountll(word);
 }

@@ -24,7 +24,7 @@ typedef struct {
     vector running; /* the candidates that are still in the running */
     union {
         vector digit[3]; /* their numbers of solid neighbours, in binary, and later ... */
-        vector count;    /* ... how many of them stayed in the running */
+        vector before;   /* ... how many stayed in earlier lines, modulo 2^16 */
     };
 } rating;
 

@@ -83,6 +83,13 @@ KERNEL INLINE void add_short_overlap(const torus *t, uint64_t *rows, run r, int3
     }
 }
 
+/* One more than the attractivity of the offset at `o`, or 0 if it is not free. */
+INLINE uint32_t score_at(const uint32_t *o, int dims, int32_t pitch, int32_t plane) {
+    uint32_t faces =
+        o[-1] + o[1] + o[-pitch] + o[pitch] + (dims == 3 ? o[-plane] + o[plane] : 0);
+    return (faces + 1) & -(uint32_t)(*o == 0);
+}
+
 /* Draws one of the most attractive free offsets. */
 KERNEL INLINE point best_offset(int dims, int32_t range, box offsets,
                                 const uint32_t *overlap, uint32_t *restrict ties,
@@ -95,10 +102,7 @@ KERNEL INLINE point best_offset(int dims, int32_t range, box offsets,
             int32_t reach = range - ABS(dz) - ABS(dy), last = MIN(reach, offsets.high.x);
             for (int32_t dx = MAX(-reach, offsets.low.x); dx <= last; dx++) {
                 int32_t i = table_index(offsets, dims, dz, dy) + dx;
-                const uint32_t *o = overlap + i;
-                uint32_t faces = o[-1] + o[1] + o[-size.x] + o[size.x] +
-                                 (dims == 3 ? o[-plane] + o[plane] : 0);
-                uint32_t score = (faces + 1) & -(uint32_t)(*o == 0);
+                uint32_t score = score_at(overlap + i, dims, size.x, plane);
                 count &= -(uint32_t)(score <= best);
                 best = MAX(best, score);
                 ties[count] = (uint32_t)i;
@@ -111,19 +115,32 @@ KERNEL INLINE point best_offset(int dims, int32_t range, box offsets,
 }
 
 #ifndef HAS_SHORT_TIES
-/* The same for a short range. */
-KERNEL INLINE point best_short_offset(int32_t range, box offsets, const uint32_t *overlap,
-                                      uint64_t random) {
-    uint32_t ties[2 * SHORT_RANGE * (SHORT_RANGE + 1) + 2];
-    return best_offset(2, range, offsets, overlap, ties, random);
+/* A byte for each row of candidates, and in it a bit for each column of the table at which
+ * the offset is free and most attractive. */
+KERNEL INLINE uint64_t short_ties(const uint32_t *overlap, int32_t pitch, int32_t range) {
+    uint32_t scores[(2 * SHORT_RANGE + 1) * GROUP], best = 0;
+    UNROLL for (int32_t i = 0; i <= 2 * range; i++) {
+        int32_t reach = range - ABS(i - range);
+        UNROLL for (int32_t j = range + 1 - reach; j <= range + 1 + reach; j++) {
+            scores[GROUP * i + j] = score_at(overlap + (i + 1) * pitch + j, 2, pitch, 0);
+            best = MAX(best, scores[GROUP * i + j]);
+        }
+    }
+    uint64_t ties = 0;
+    UNROLL for (int32_t i = 0; i <= 2 * range; i++) {
+        int32_t reach = range - ABS(i - range);
+        UNROLL for (int32_t j = range + 1 - reach; j <= range + 1 + reach; j++) {
+            ties |= (uint64_t)(scores[GROUP * i + j] == best) << (GROUP * i + j);
+        }
+    }
+    return ties;
 }
-#else
-/* `short_ties` has a byte for each row of candidates, and in it a bit for each column of
- * the table at which the offset is free and most attractive. */
+#endif
+
+/* best_offset for a short range. */
 KERNEL INLINE point best_short_offset(int32_t range, box offsets, const uint32_t *overlap,
                                       uint64_t random) {
     uint64_t ties = short_ties(overlap, table_size(offsets, 2).x, range);
     int32_t bit = (int32_t)select_bit(ties, below(random, count_bits(ties)));
     return (point){0, (bit >> 3) - range, (bit & 7) - range - 1};
 }
-#endif

@@ -20,8 +20,9 @@ INLINE labelling make_labelling(row_layout layout, uint32_t most_solid, arena *s
     uint32_t most_runs = MIN(most_solid, layout.count * (uint32_t)((layout.width + 1) / 2));
     labelling labels;
     labels.runs = TAKE(space, run, most_runs);
-    labels.parent = TAKE(space, uint32_t, most_runs + BLOCK);
-    labels.size = TAKE(space, uint32_t, most_runs + BLOCK);
+    /* `size` follows `parent`, since list_runs needs their room in one piece. */
+    labels.parent = TAKE(space, uint32_t, 2 * (uint64_t)most_runs + BLOCK);
+    labels.size = labels.parent ? labels.parent + most_runs : NULL;
     labels.first_run = TAKE(space, uint32_t, (uint64_t)layout.count *layout.words + 1);
     return labels;
 }
@@ -62,23 +63,25 @@ KERNEL INLINE void join_rows(labelling labels, row_layout layout, const uint64_t
 /* Lists the runs, each as a particle of its own, and returns their number. */
 KERNEL INLINE uint32_t list_runs(labelling labels, row_layout layout, const uint64_t *rows,
                                  ca_stop stop) {
-    /* At first `parent` and `size` hold where each run starts and ends. */
-    uint32_t count = 0, x_bits = bits_for(layout.width + 1), *first_run = labels.first_run;
+    /* At first the room of `parent` and `size` lists where each run starts and ends. */
+    uint32_t *ends = labels.parent, *first_run = labels.first_run;
+    uint32_t x_bits = bits_for(layout.width + 1);
     for (uint32_t r = 0; r < layout.count && !*stop; r++, rows += layout.pitch)
         for (uint32_t i = 0; i < layout.words; i++) {
             uint32_t first = (r << x_bits) + 64 * i;
             uint64_t word = rows[i];
-            *first_run++ = count;
-            list_bits(labels.size + count, word & ~(word >> 1), first, 16);
-            count =
-                (uint32_t)(list_bits(labels.parent + count, run_starts(word), first, 16) -
-                           labels.parent);
+            *first_run++ = (uint32_t)((ends - labels.parent) / 2);
+            ends = list_bits(ends, word ^ word << 1, first);
+            *ends = first + 64; /* for a run that lasts to the end of the word */
+            ends += word >> 63;
         }
-    *first_run = count;
-    for (uint32_t i = 0; i < count; i++) {
-        uint32_t start = labels.parent[i];
+    uint32_t count = *first_run = (uint32_t)((ends - labels.parent) / 2);
+    for (size_t i = 0; i < count; i++) {
+        uint32_t start = labels.parent[2 * i], end = labels.parent[2 * i + 1];
         labels.runs[i] = (run){start >> x_bits, (int32_t)(start & ((1u << x_bits) - 1)),
-                               (int32_t)(labels.size[i] - start + 1), 0};
+                               (int32_t)(end - start), 0};
+    }
+    for (uint32_t i = 0; i < count; i++) {
         labels.parent[i] = i;
         labels.size[i] = 0;
     }

@@ -32,11 +32,8 @@ INLINE uint64_t first_copy(row_layout layout, uint32_t i) {
 
 #ifndef HAS_LIST_BITS
 /* Appends `first` plus the position of each set bit, and returns the list's new end.
- * A path's own version may write up to BLOCK entries past that end, and be fastest for the
- * `usual` number of bits or fewer. */
-KERNEL INLINE uint32_t *list_bits(uint32_t *list, uint64_t word, uint32_t first,
-                                  int usual) {
-    (void)usual;
+ * A path's own version may write up to BLOCK entries past that end. */
+KERNEL INLINE uint32_t *list_bits(uint32_t *list, uint64_t word, uint32_t first) {
     for (; word; word &= word - 1)
         *list++ = first + (uint32_t)__builtin_ctzll(word);
     return list;

@@ -1,9 +1,9 @@
 /* Where cells jump. Each lane judges one cell, and 14 of its candidates at a time. */
 
-/* Each lane's choice: set bit number `rank` of `bits`, in line number `line`. */
+/* Each lane's choice: its line, and how many candidates come before it, modulo 2^16. */
 typedef struct {
     uint32_t line[LANES];
-    vector bits, rank;
+    vector number;
 } choices;
 
 #ifndef HAS_COUNT_EACH
@@ -16,7 +16,7 @@ KERNEL INLINE vector count_each(vector v) {
 #endif
 
 KERNEL INLINE vector majority(vector a, vector b, vector c) {
-    return (a & b) | (c & (a | b));
+    return (a & b) | (c & (a ^ b));
 }
 
 /* Finds the free candidates of a line, and adds up their solid neighbours bit by bit. */
@@ -36,72 +36,69 @@ KERNEL INLINE void rate(int dims, const neighbourhood *n, const line *l,
 }
 
 /* Leaves only the most attractive candidates in the running. Digit by digit, from the
- * highest, those with a 0 drop out if any has a 1. */
+ * highest, those with a 0 drop out if any has a 1. The first pass settles two digits. */
 KERNEL INLINE void keep_best(int dims, const neighbourhood *n) {
-    rating *ratings = n->ratings;
-    vector seen = {0}, all_zero[3];
+    rating *first = n->ratings, *end = first + n->line_count;
+    vector fours = {0}, twos = {0}, sixes = {0}, odd = {0};
     for (uint32_t i = 0; i < n->line_count; i++) {
-        rate(dims, n, n->lines + i, ratings + i);
-        seen |= ratings[i].running & ratings[i].digit[2];
+        rating *r = first + i;
+        rate(dims, n, n->lines + i, r);
+        fours |= r->running & r->digit[2];
+        twos |= r->running & r->digit[1];
+        if (dims == 3)
+            sixes |= r->running & r->digit[2] & r->digit[1];
     }
-    UNROLL for (int d = 2; d >= 0; d--) {
-        all_zero[d] = (vector)(seen == 0);
-        seen = (vector){0};
-        for (rating *r = ratings; r < ratings + n->line_count; r++) {
-            vector running = r->running;
-            UNROLL for (int higher = 2; higher >= d; higher--) {
-                running &= r->digit[higher] | all_zero[higher];
-            }
-            if (d > 0)
-                seen |= running & r->digit[d - 1];
-            else
-                r->running = running;
-        }
+    vector no_four = (vector)(fours == 0);
+    vector no_two = (vector)((sixes | (twos & no_four)) == 0);
+    for (rating *r = first; r < end; r++) {
+        r->running &= (r->digit[2] | no_four) & (r->digit[1] | no_two);
+        odd |= r->running & r->digit[0];
     }
+    vector no_odd = (vector)(odd == 0);
+    for (rating *r = first; r < end; r++)
+        r->running &= r->digit[0] | no_odd;
 }
 
 /* A lane can count the candidates of this many lines. More are taken in batches. */
 enum { COUNTABLE_LINES = INT16_MAX / PANE_COLUMNS };
 
 /* Draws one of the candidates in the running, counting them in row-major order. */
-KERNEL INLINE void choose(const neighbourhood *n, const movers *m, choices *restrict c) {
-    int32_t rest[LANES] = {0};
-    for (uint32_t first = 0; first < n->line_count; first += COUNTABLE_LINES) {
-        lanes count = {0};
-        for (uint32_t i = first; i < MIN(first + COUNTABLE_LINES, n->line_count); i++) {
-            n->ratings[i].count = count_each(n->ratings[i].running);
-            count.all += n->ratings[i].count;
+KERNEL INLINE void choose(const neighbourhood *n, uint32_t batches, const movers *m,
+                          choices *restrict c) {
+    rating *ratings = n->ratings;
+    wide_lanes rest = {0};
+    vector count = {0};
+    for (uint32_t batch = 1, i = 0; batch <= batches; batch++) {
+        vector start = count;
+        for (; i < MIN(batch * COUNTABLE_LINES, n->line_count); i++) {
+            ratings[i].before = count;
+            count += count_each(ratings[i].running);
         }
-        for (int i = 0; i < LANES; i++)
-            rest[i] += count.lane[i];
+        lanes found = {count - start};
+        for (int lane = 0; lane < LANES; lane++)
+            rest.lane[lane] += found.lane[lane];
     }
-    below_each(m->random, (uint32_t *)rest, LANES);
-    for (int i = 0; i < LANES; i++)
-        c->line[i] = (uint32_t)-1;
+    below_each(m->random, (uint32_t *)rest.lane, LANES);
+    c->number = __builtin_convertvector(rest.all, vector);
 
     /* The chosen line is the last one that is reached with some of the draw left. */
-    vector bits = {0}, rank = {0};
-    for (uint32_t first = 0; first < n->line_count; first += COUNTABLE_LINES) {
-        lanes start, lines = {0};
-        for (int i = 0; i < LANES; i++)
-            start.lane[i] = (uint16_t)MAX(-1, MIN(rest[i], INT16_MAX));
-        vector left = start.all;
-        for (uint32_t i = first; i < MIN(first + COUNTABLE_LINES, n->line_count); i++) {
-            vector passed = (vector)((signed_vector)left >> 15);
-            vector running = n->ratings[i].running;
-            bits = (bits & passed) | (running & ~passed);
-            rank = (rank & passed) | (left & ~passed);
-            lines.all += passed + 1;
-            left -= n->ratings[i].count;
-        }
-        start.all -= left;
-        for (int i = 0; i < LANES; i++) {
-            c->line[i] += lines.lane[i];
-            rest[i] -= start.lane[i];
+    for (int lane = 0; lane < LANES; lane++)
+        c->line[lane] = (uint32_t)-1;
+    for (uint32_t batch = 1, i = 0; batch <= batches; batch++) {
+        vector start = batch > 1 ? ratings[i].before : (vector){0};
+        lanes left = {c->number}, reached = {0};
+        if (batches > 1)
+            for (int lane = 0; lane < LANES; lane++)
+                left.lane[lane] = (uint16_t)MAX(-1, MIN(rest.lane[lane], INT16_MAX));
+        for (; i < MIN(batch * COUNTABLE_LINES, n->line_count); i++)
+            reached.all -= (vector)((signed_vector)(ratings[i].before - start) <=
+                                    (signed_vector)left.all);
+        lanes found = {(batch < batches ? ratings[i].before : count) - start};
+        for (int lane = 0; lane < LANES; lane++) {
+            c->line[lane] += reached.lane[lane];
+            rest.lane[lane] -= found.lane[lane];
         }
     }
-    c->bits = bits;
-    c->rank = rank;
 }
 
 /* Chooses for every lane, and returns a bit for each whose cell leaves its place. */
@@ -109,17 +106,23 @@ KERNEL INLINE uint32_t search(const torus *t, int dims, const neighbourhood *n,
                               const uint16_t *strips, const movers *m, choices *c) {
     look(t, dims, n, strips, m);
     keep_best(dims, n);
-    choose(n, m, c);
+    if (n->line_count <= COUNTABLE_LINES) /* a constant lets the compiler specialise */
+        choose(n, 1, m, c);
+    else
+        choose(n, (n->line_count - 1) / COUNTABLE_LINES + 1, m, c);
+    const rating *home = n->ratings + n->home;
+    vector own = home->before + count_each(home->running & (uint16_t)(n->own - 1));
     lanes elsewhere;
     for (int i = 0; i < LANES; i++)
         elsewhere.lane[i] = c->line[i] != n->home;
-    elsewhere.all |=
-        (n->own & ~c->bits) | (count_each(c->bits & (uint16_t)(n->own - 1)) ^ c->rank);
+    elsewhere.all |= (n->own & ~home->running) | (own ^ c->number);
     return lanes_set((vector)(elsewhere.all != 0));
 }
 
 KERNEL INLINE point chosen_offset(const neighbourhood *n, const choices *c, uint32_t lane) {
+    const rating *r = n->ratings + c->line[lane];
     point offset = n->lines[c->line[lane]].start;
-    offset.x += (int32_t)select_bit(c->bits[lane], c->rank[lane]);
+    offset.x += (int32_t)select_bit(r->running[lane],
+                                    (uint16_t)(c->number[lane] - r->before[lane]));
     return offset;
 }

@@ -34,6 +34,6 @@ KERNEL INLINE void list_cells(const torus *t, const uint64_t *rows, uint32_t *ce
         for (int32_t y = 0; y < t->side.y; y++, rows += t->layout.pitch)
             for (uint32_t i = 0; i < t->layout.words; i++)
                 cells = list_bits(cells, rows[i] & first_copy(t->layout, i),
-                                  pack_point(t, (point){z, y, 64 * (int32_t)i}), 32);
+                                  pack_point(t, (point){z, y, 64 * (int32_t)i}));
     __builtin_memset(cells, 0, BLOCK * sizeof *cells);
 }

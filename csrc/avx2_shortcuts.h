@@ -1,0 +1,51 @@
+/* Faster versions of some functions, which are described where they say `#ifndef HAS_...`.
+ */
+
+#define HAS_COUNT_EACH
+KERNEL INLINE vector count_each(vector v) {
+    __m256i table = _mm256_broadcastsi128_si256(
+        _mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4));
+    __m256i bytes = _mm256_add_epi8(_mm256_shuffle_epi8(table, (__m256i)(v & 0x0F0F)),
+                                    _mm256_shuffle_epi8(table, (__m256i)(v >> 4 & 0x0F0F)));
+    return (vector)_mm256_maddubs_epi16(bytes, _mm256_set1_epi8(1));
+}
+
+/* gcc would multiply all 64 bits, which takes three times as long. */
+#define HAS_BELOW_EACH
+KERNEL INLINE void below_each(const uint64_t *random, uint32_t *n, int count) {
+    UNROLL for (int i = 0; i < count; i += 8) {
+        __m256 sums[2];
+        for (int half = 0; half < 2; half++) {
+            __m256i low = _mm256_loadu_si256((const __m256i_u *)(random + i) + half);
+            __m256i by =
+                _mm256_cvtepu32_epi64(_mm_loadu_si128((const __m128i_u *)(n + i) + half));
+            sums[half] = (__m256)(_mm256_mul_epu32(_mm256_srli_epi64(low, 32), by) +
+                                  _mm256_srli_epi64(_mm256_mul_epu32(low, by), 32));
+        }
+        __m256i high = (__m256i)_mm256_shuffle_ps(sums[0], sums[1], 0xDD);
+        _mm256_storeu_si256((__m256i_u *)(n + i), _mm256_permute4x64_epi64(high, 0xD8));
+    }
+}
+
+/* PLACES[b] lists the positions of the set bits of byte b, one in each of its bytes. */
+#define PLACE(b, j) ((uint64_t)((b) >> j & 1) * j << 8 * __builtin_popcount((b) % (1 << j)))
+#define PLACES_1(b)                                                                        \
+    PLACE(b, 1) | PLACE(b, 2) | PLACE(b, 3) | PLACE(b, 4) | PLACE(b, 5) | PLACE(b, 6) |    \
+        PLACE(b, 7)
+#define PLACES_4(b) PLACES_1(b), PLACES_1(b + 1), PLACES_1(b + 2), PLACES_1(b + 3)
+#define PLACES_16(b) PLACES_4(b), PLACES_4(b + 4), PLACES_4(b + 8), PLACES_4(b + 12)
+#define PLACES_64(b) PLACES_16(b), PLACES_16(b + 16), PLACES_16(b + 32), PLACES_16(b + 48)
+static const uint64_t PLACES[] = {PLACES_64(0), PLACES_64(64), PLACES_64(128),
+                                  PLACES_64(192)};
+
+#define HAS_LIST_BITS
+KERNEL INLINE uint32_t *list_bits(uint32_t *list, uint64_t word, uint32_t first) {
+    eight start = (eight){0} + first;
+    UNROLL for (int i = 0; i < 8; i++, start += 8) {
+        uint8_t byte = (uint8_t)(word >> 8 * i);
+        __m128i places = _mm_loadl_epi64((const __m128i_u *)(PLACES + byte));
+        *(eight *)list = start + (eight)_mm256_cvtepu8_epi32(places);
+        list += count_bits(byte);
+    }
+    return list;
+}
