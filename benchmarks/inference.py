@@ -14,7 +14,7 @@ import numpy as np
 
 import capkg as ca
 
-from .timing import header, in_turn, row, seconds
+from .timing import header, in_turn, ratio, row, seconds
 
 FEATURES = ["l1", "aps", "psd", "surface", "particles", "compactness", "euler", "interior"]
 DISTANCES: dict[str, Callable] = {
@@ -35,9 +35,10 @@ def likelihood() -> None:
         theirs, ours = in_turn(
             partial(seconds, ecdf_estimator.standard, signed, bins, distance, [100] * 40),
             lambda: float(np.median([seconds(ca.EcdfLikelihood, data) for _ in range(5)])),
-            rounds=1,
-        )[:, 0]
-        row(f"`{label}`", f"{theirs:.3g} s", f"{ours:.3g} s", f"{theirs / ours:.0f}×")
+            rounds=3,
+        )
+        times = (f"{np.median(each):.3g} s" for each in (theirs, ours))
+        row(f"`{label}`", *times, ratio(theirs, ours))
 
 
 def _full_scan(features: dict[str, int]) -> tuple[float, float, float]:

@@ -1,8 +1,9 @@
 """Features: how two subsets of patterns become one sample of scalars."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import combinations, starmap
 from typing import Any, Literal
 
 import numpy as np
@@ -20,6 +21,8 @@ NUMBERS = {
     "euler": _measures.euler,
     "interior": _measures.interior,
 }
+
+_WORDS_AT_ONCE = 2**22  # pairs of words; short comparisons share one call of the core
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,19 @@ class Feature:
                 "Use larger subsets or another feature."
             )
         return Ecdf.of(scalars)
+
+    def compare_all(self, measured: list[Any]) -> Iterator[Ecdf]:
+        """Compare each subset with each later one. All have as many patterns."""
+        if self.kind != "bits":
+            yield from starmap(self.compare, combinations(measured, 2))
+            return
+        size = len(measured[0])
+        together = max(1, _WORDS_AT_ONCE // (size * measured[0].size))
+        for i, subset in enumerate(measured, 1):
+            for start in range(i, len(measured), together):
+                later = np.concatenate(measured[start : start + together])
+                distances = _measures.l1_distances(later, subset)
+                yield from map(Ecdf.of, distances.reshape(-1, size**2))
 
 
 def _packed(patterns: np.ndarray) -> np.ndarray:

@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Mapping
-from itertools import combinations, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -112,8 +112,8 @@ class EcdfLikelihood(Tabulated):
             self.dense_bins[key] = np.linspace(span.min(), span.max(), _bins.DENSE)
             radii = np.concatenate([self.dense_bins[key], _bins.candidates(pilot)])
             curves = np.empty((pairs, len(radii)))
-            for i, pair in enumerate(combinations(measured, 2)):
-                curves[i] = feature.compare(*pair)(radii)
+            for i, ecdf in enumerate(feature.compare_all(measured)):
+                curves[i] = ecdf(radii)
                 show(i + 1)
 
         self.dense_vectors[key] = curves[:, : _bins.DENSE].copy()

@@ -1,13 +1,47 @@
 /* Faster versions of some functions, which are described where they say `#ifndef HAS_...`.
  */
 
-#define HAS_COUNT_EACH
-KERNEL INLINE vector count_each(vector v) {
+/* The number of set bits in each byte. */
+KERNEL INLINE __m256i count_bytes(vector v) {
     __m256i table = _mm256_broadcastsi128_si256(
         _mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4));
-    __m256i bytes = _mm256_add_epi8(_mm256_shuffle_epi8(table, (__m256i)(v & 0x0F0F)),
-                                    _mm256_shuffle_epi8(table, (__m256i)(v >> 4 & 0x0F0F)));
-    return (vector)_mm256_maddubs_epi16(bytes, _mm256_set1_epi8(1));
+    return _mm256_add_epi8(_mm256_shuffle_epi8(table, (__m256i)(v & 0x0F0F)),
+                           _mm256_shuffle_epi8(table, (__m256i)(v >> 4 & 0x0F0F)));
+}
+
+#define HAS_COUNT_EACH
+KERNEL INLINE vector count_each(vector v) {
+    return (vector)_mm256_maddubs_epi16(count_bytes(v), _mm256_set1_epi8(1));
+}
+
+/* Of five words a vector counts four, and the integer units, otherwise idle, the fifth. */
+#define HAS_FOUR_DISTANCES
+KERNEL INLINE void four_distances(const uint64_t *a, const uint64_t *b, size_t words,
+                                  uint32_t *distances) {
+    enum { STRETCH = 5 * (UINT8_MAX / 8) }; /* as long as no byte can overflow */
+    typedef vector unaligned __attribute__((aligned(8), may_alias));
+    uint64_t rest[4] = {0};
+    __m256i sums[2] = {0}; /* each has two distances, in the halves of its words */
+    size_t k = 0;
+    while (k + 5 <= words) {
+        __m256i bytes[4] = {0};
+        for (size_t end = MIN(k + STRETCH, words); k + 5 <= end; k += 5)
+            for (size_t j = 0; j < 4; j++) {
+                const uint64_t *x = a + k, *y = b + j * words + k;
+                vector differing = *(const unaligned *)x ^ *(const unaligned *)y;
+                bytes[j] = _mm256_add_epi8(bytes[j], count_bytes(differing));
+                rest[j] += count_bits(x[4] ^ y[4]);
+            }
+        for (size_t j = 0; j < 4; j++)
+            sums[j / 2] += _mm256_sad_epu8(bytes[j], (__m256i){0}) << 32 * (j % 2);
+    }
+    for (; k < words; k++)
+        for (size_t j = 0; j < 4; j++)
+            rest[j] += count_bits(a[k] ^ b[j * words + k]);
+    eight halves = (eight)(_mm256_unpacklo_epi64(sums[0], sums[1]) +
+                           _mm256_unpackhi_epi64(sums[0], sums[1]));
+    for (size_t j = 0; j < 4; j++)
+        distances[j] = halves[j] + halves[j + 4] + (uint32_t)rest[j];
 }
 
 /* gcc would multiply all 64 bits, which takes three times as long. */

@@ -34,13 +34,21 @@ KERNEL INLINE void distances_from(const uint64_t *a, const uint64_t *b, size_t c
         distances[j] = (uint32_t)differing[j];
 }
 
+#ifndef HAS_FOUR_DISTANCES
+/* The same for four others, which is the bulk of the work. */
+KERNEL INLINE void four_distances(const uint64_t *a, const uint64_t *b, size_t words,
+                                  uint32_t *distances) {
+    distances_from(a, b, 4, words, distances);
+}
+#endif
+
 KERNEL static ca_status l1_distances(const uint64_t *a, uint32_t a_count, const uint64_t *b,
                                      uint32_t b_count, uint32_t words, uint32_t *distances,
                                      ca_stop stop) {
     for (uint32_t i = 0; i < a_count; i++, a += words, distances += b_count) {
         size_t j = 0;
         for (; j + 4 <= b_count && !*stop; j += 4)
-            distances_from(a, b + j * words, 4, words, distances + j);
+            four_distances(a, b + j * words, words, distances + j);
         for (; j < b_count && !*stop; j++)
             distances_from(a, b + j * words, 1, words, distances + j);
     }

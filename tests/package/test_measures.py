@@ -1,5 +1,7 @@
 """Measurements against SciPy, and against shapes that can be counted by eye."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
 from scipy import ndimage, sparse
@@ -56,6 +58,25 @@ def test_distances_count_differing_cells(path, shape):
     expected = (a[:, None] != b[None]).reshape(7, 11, -1).sum(axis=2)
     found = _measures.l1_distances(_features._packed(a), _features._packed(b))
     assert np.array_equal(found, expected)
+
+
+@pytest.mark.parametrize("words", [4, 5, 6, 154, 155, 156, 160, 311, 2000])
+def test_distances_of_opposite_patterns_do_not_overflow(path, words):
+    void = np.zeros((5, words), np.uint64)
+    assert (_measures.l1_distances(void, ~void) == 64 * words).all()
+
+
+@pytest.mark.parametrize("size", [1, 5, 180, 400])
+def test_comparing_all_subsets_keeps_the_order_of_the_pairs(base_data, size):
+    """One call takes all later subsets, some of them, or only one."""
+    subsets = np.split(base_data[: 5 * size], 5)
+    feature = _features.resolve("l1", True, base_data[0])
+    found = feature.compare_all([feature.measure(subset) for subset in subsets])
+    radii = np.linspace(950.5, 1150.5, 21)
+    for ecdf, pair in zip(found, combinations(subsets, 2), strict=True):
+        a, b = (subset.reshape(size, -1).astype(np.float32) for subset in pair)
+        distances = a @ (1 - b).T + (1 - a) @ b.T
+        assert np.array_equal(ecdf(radii), [(distances < r).mean() for r in radii])
 
 
 def test_the_papers_worked_example():
