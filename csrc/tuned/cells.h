@@ -28,7 +28,7 @@ KERNEL INLINE uint32_t jump(const torus *t, int dims, const neighbourhood *n,
                             uint16_t *strips, const movers *m, const choices *c,
                             uint32_t leaving, uint32_t followers) {
     uint32_t again = 0;
-    for (; leaving; leaving &= (leaving - 1) & ~again) {
+    for (; leaving; leaving &= leaving - 1) {
         uint32_t lane = (uint32_t)__builtin_ctz(leaving);
         point from = unpack_point(t, dims, m->cell[lane]), by = chosen_offset(n, c, lane);
         size_t plane = plane_size(n->strips);
@@ -39,7 +39,11 @@ KERNEL INLINE uint32_t jump(const torus *t, int dims, const neighbourhood *n,
         if (followers) {
             uint32_t later = followers << lane;
             uint32_t stale = later & disturbed(t, dims, m, from, by);
-            again |= later & (stale | -stale); /* the first stale one, and all after it */
+            if (__builtin_expect(stale != 0, 0)) { /* so the next move need not wait */
+                again |=
+                    later & (stale | -stale); /* the first stale one, and all after it */
+                leaving &= ~again;
+            }
         }
     }
     return again;
@@ -86,6 +90,8 @@ KERNEL NOINLINE void move_cells(const torus *t, const neighbourhood *n, const te
         move_in_rounds(*t, 3, *n, n->strips.copies, team, team->count);
     else if (n->strips.copies == 2 && team->count == LANES)
         move_in_rounds(*t, 2, *n, 2, team, LANES);
+    else if (n->strips.copies == 2)
+        move_in_rounds(*t, 2, *n, 2, team, team->count);
     else
         move_in_rounds(*t, 2, *n, n->strips.copies, team, team->count);
 }

@@ -12,8 +12,8 @@ typedef struct {
     member members[LANES];
 } team;
 
-/* Large patterns form smaller teams, so that together they stay in the cache. */
-enum { TEAM_CELLS = 1 << 22 };
+/* Large patterns form smaller teams, which bounds the workspace. */
+enum { TEAM_CELLS = 1 << 26 };
 
 INLINE team make_team(const torus *t, strip_layout s, uint32_t patterns, arena *space) {
     uint32_t most = LANES;
