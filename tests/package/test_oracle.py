@@ -131,6 +131,14 @@ def test_long_runs_that_can_move(width, monkeypatch):
             )
 
 
+@pytest.mark.parametrize("width", range(4, 11))
+def test_agglomerates_whose_range_nearly_spans_a_row(width, monkeypatch):
+    """One read of a row serves a short range only if the row is wide enough."""
+    for sigma in 1, 3, 5:
+        model = ca.Automaton((9, width), 0.75, 1, 3, sigma)
+        assert_tuned_equals_plain(model, [2000], monkeypatch)
+
+
 def test_threads_and_batch_size_change_no_bit(path):
     model = ca.Automaton(shape=(13, 21), sigma=3, steps=2)
     expected = model.simulate(70, seed=4, workers=1)
