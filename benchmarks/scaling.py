@@ -50,7 +50,8 @@ def main(picture: Path) -> None:
     header("Growth at each tenfold step", "Work", "Time", "Memory")
     figure, panels = plots.subplots(1, 2, height=3.3)
     for label, works in series().items():
-        times = in_turn(*(partial(seconds, work) for work in works), rounds=5).min(axis=1)
+        rounds = in_turn(*(partial(seconds, work) for work in works), rounds=11)
+        times = np.cumprod([1, *np.median(rounds[1:] / rounds[:-1], axis=1)])
         both = times, np.array([peak_bytes(work) for work in works])
         row(label, *(", ".join(f"{x:.1f}×" for x in y[1:] / y[:-1]) for y in both))
         for axes, y in zip(panels, both, strict=True):
