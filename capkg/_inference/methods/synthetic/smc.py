@@ -8,18 +8,24 @@ they follow the posterior. A stage raises the power by δ:
 3. A few Markov chain steps move the copies apart, by emcee (Foreman-Mackey et al. 2013,
    doi:10.1086/670067).
 
-The product of the stages' mean weights is the evidence. Unlike a single chain, the particles
-share themselves out rightly among separate modes.
+The product of the stages' mean weights is the evidence.
+
+Resampling shifts weight between separate modes by chance, and over many stages would empty
+some. So once there are several, step 3 also lets particles jump between them.
 """
 
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ...problem.prior import Box
 from ..evidence import log_mean
+from ..modes import modes
 
 _STEPS = 3  # of each particle, in a stage and between two draws
+_JUMPS = 4  # that it tries besides, for each parameter, if there are separate modes
 
 
 class SmcSampler:
@@ -83,17 +89,40 @@ class SmcSampler:
     def _move(self) -> np.ndarray:
         import emcee
 
-        moves = [(emcee.moves.DEMove(), 2), (emcee.moves.StretchMove(), 1)]
+        self._run([(emcee.moves.DEMove(), 2), (emcee.moves.StretchMove(), 1)], _STEPS)
+        if any(len(modes(column)) > 1 for column in self.particles.T):
+            jump = emcee.moves.MHMove(partial(_jumps, self.particles.copy()))
+            self._run(jump, _JUMPS * len(self._box.low))
+        return self.particles
+
+    def _run(self, moves: Any, steps: int) -> None:
+        import emcee
+
         sampler = emcee.EnsembleSampler(
             *self.particles.shape, self._log_density, moves=moves, vectorize=True
         )
         random = np.random.RandomState(self._rng.integers(2**32)).get_state()
         start = emcee.State(self.particles, self._power * self._values, random_state=random)
         # Resampling leaves copies, which emcee would take for a poor start.
-        end = sampler.run_mcmc(start, _STEPS, store=False, skip_initial_state_check=True)
+        end = sampler.run_mcmc(start, steps, store=False, skip_initial_state_check=True)
         self.particles = end.coords
         self._values = end.log_prob / self._power
-        return self.particles
+
+
+def _jumps(
+    others: np.ndarray, particles: np.ndarray, random: np.random.RandomState
+) -> tuple[np.ndarray, np.ndarray]:
+    """Propose x + (a − b) for each particle x, with a and b drawn from `others`.
+
+    If b shares the mode of x, that lands in the mode of a (ter Braak 2006,
+    doi:10.1007/s11222-006-8769-1). Among many modes that is rare, so three proposals in four
+    change a single parameter. All are symmetric: the second result, their log ratio, is 0.
+    """
+    count, parameters = particles.shape
+    a, b = others[random.randint(len(others), size=(2, count))]
+    is_changed = np.arange(parameters) == random.randint(parameters, size=(count, 1))
+    is_changed |= random.random((count, 1)) < 1 / 4
+    return particles + is_changed * (a - b), np.zeros(count)
 
 
 def _effective_share(log_weights: np.ndarray) -> float:
