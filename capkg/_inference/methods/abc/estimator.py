@@ -11,6 +11,8 @@ from ...problem.porosity import PorosityRegression, fit_porosity
 from ...problem.prior import Box, Prior
 from ...problem.problem import Problem
 from ...problem.table import Replicates
+from ..modes import clusters
+from .data_sets import Runs, data_sets
 from .rejection import Accepted, DataSets, Half, reference_table, regression_adjusted
 
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples fill an interval evenly
@@ -42,12 +44,23 @@ class AbcEstimator(NamedTuple):
         """Adjust values that have no edge to cross, and return their quantiles."""
         columns = self.prior.columns(accepted.parameters)
         starts = [_unbounded(each.parameter, each.quantiles) for each in columns]
-        moved = regression_adjusted(np.hstack(starts), accepted.gaps)
+        moved = np.hstack(starts)
+        # Separate modes may move in opposite directions, which one regression would miss.
+        places = np.column_stack(
+            [_seamless(each.parameter, each.quantiles) for each in columns]
+        )
+        for group in clusters(places, fewest=accepted.gaps.shape[1] + 5):
+            moved[group] = regression_adjusted(moved[group], accepted.gaps[group])
         ends = np.cumsum([block.shape[1] for block in starts])
         pairs = zip(columns, np.hsplit(moved, ends[:-1]), strict=True)
         return np.column_stack(
             [_as_quantiles(each.parameter, block, each.quantiles) for each, block in pairs]
         )
+
+
+def _seamless(parameter: Parameter, quantiles: np.ndarray) -> np.ndarray:
+    """Return coordinates in which one mode is one lump, even where an angle comes round."""
+    return parameter.on_circle(quantiles) if isinstance(parameter, Circular) else quantiles
 
 
 def _unbounded(parameter: Parameter, quantiles: np.ndarray) -> np.ndarray:
@@ -98,21 +111,18 @@ def learn(
     if not problem.source.predicts_porosity:
         adjust = fit_porosity(problem.observed, inside[-1].runs, keeps_porosity=False)
 
-    means = []
-    quantiles = []
+    points: list[Runs] = []
     sides = []
     for each in inside:
-        sets = _data_sets(_predicted(each.runs, adjust), problem.count)
-        sets_at_a_point = sets.shape[1]
-        means.append(np.concatenate(sets))
-        quantiles.append(np.repeat(each.quantiles, sets_at_a_point, axis=0))
-        # All sets of a point go to the same half, which keeps the halves independent.
-        sides.append(np.repeat(rng.permutation(len(each)) % 2, sets_at_a_point))
+        points += map(Runs, _predicted(each.runs, adjust), each.quantiles)
+        # All runs of a point go to the same half, which keeps the halves independent.
+        sides += (rng.permutation(len(each)) % 2).tolist()
 
-    points = np.vstack(quantiles)
-    everything = np.vstack(means), points, _targets(problem.space, points)
-    side = np.concatenate(sides)
-    halves = [DataSets(*(array[side == k] for array in everything)) for k in (0, 1)]
+    halves = []
+    for half in 0, 1:
+        own = [point for point, side in zip(points, sides, strict=True) if side == half]
+        means, quantiles = data_sets(own, problem.count, problem.space, box, rng)
+        halves.append(DataSets(means, quantiles, _targets(problem.space, quantiles)))
     # No later round makes up for a network's errors on finished runs.
     table = reference_table(halves, rng, tries_projection=not problem.source.can_simulate)
     return AbcEstimator(table, adjust, problem.space, box)
@@ -120,15 +130,3 @@ def learn(
 
 def _predicted(measured: Measurements, adjust: PorosityRegression | None) -> np.ndarray:
     return adjust(measured) if adjust else measured.with_porosity
-
-
-def _data_sets(runs: np.ndarray, count: int) -> np.ndarray:
-    """Average runs of shape (points, repeats, k) into sets, with shape (points, sets, k).
-
-    A point gives as many sets of `count` runs as it has. Short of one, its mean stands in.
-    """
-    points, repeats, _ = runs.shape
-    size = min(count, repeats)
-    sets = repeats // size
-    # The runs may be sorted by porosity, so each set takes them at even intervals.
-    return runs[:, : sets * size].reshape(points, size, sets, -1).mean(axis=1)

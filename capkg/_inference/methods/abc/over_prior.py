@@ -18,7 +18,7 @@ from ...problem.budget import (
     schedule,
 )
 from ...problem.failures import fit_success
-from ...problem.prior import Prior
+from ...problem.prior import Box, Prior
 from ...problem.problem import Problem
 from ...problem.rounds import next_round, regrouped
 from ...problem.table import SummaryTable
@@ -27,6 +27,7 @@ from ..evidence import Evidence
 from ..goodness_of_fit import FitTest
 from ..inference import Inference, of_draws
 from ..synthetic import over_prior as synthetic
+from .data_sets import count_sets
 from .estimator import AbcEstimator, learn
 
 _DRAWS = 4000
@@ -50,7 +51,7 @@ def infer(
         table=table,
         fit_test=_test_fit(problem.continuing(table), best, draws, rng),
         evidence=_gaussian_evidence(problem, first, table, rng),
-        shortage=_shortage(estimator),
+        shortage=_shortage(problem, table, estimator.box),
         estimator=estimator,
     )
 
@@ -142,8 +143,9 @@ def _gaussian_evidence(
     return evidence.over_prior(problem, sampler.log_evidence, first)
 
 
-def _shortage(estimator: AbcEstimator) -> str:
-    nearby_sets = sum(len(half.learned) for half in estimator.halves)
-    if nearby_sets < ABC_DATA_SETS * len(estimator.prior.parameters):
+def _shortage(problem: Problem[Prior], table: SummaryTable, box: Box) -> str:
+    is_near = box.holds(table.quantiles) & table.mostly_successful()
+    nearby_sets = sum(count_sets(runs, problem.count) for runs in table.run_counts[is_near])
+    if nearby_sets < ABC_DATA_SETS * len(problem.space.parameters):
         return f"ABC has only {nearby_sets} data sets near the data"
     return ""
