@@ -8,8 +8,9 @@ budget *allows* ABC if it has 200 n runs for a prior, or 10 n at each point of a
 2. A method that the user asked for is used. If the budget does not allow it, that is an error.
 3. Over a prior, finished runs go to ABC if they allow it. `first_round` has foreseen that, and
    grouped them into data sets.
-4. If the summaries pass the check of `gaussianity.py`, the synthetic likelihood is used.
-5. If they fail it, ABC is used if the budget allows it.
+4. If the summaries pass the checks, the synthetic likelihood is used. They are that of
+   `gaussianity.py`, and that of `rare_counts.py` on a grid or of `skewness.py` over a prior.
+5. If they fail one, ABC is used if the budget allows it.
 6. Otherwise the synthetic likelihood is used, with a warning.
 
 The check is made even for a method that was asked for, since `compare` needs to know of a
@@ -24,7 +25,7 @@ from ..problem.prior import Prior
 from ..problem.problem import Problem
 from ..problem.rounds import runs_for_abc
 from ..problem.table import SummaryTable
-from . import gaussianity, rare_counts
+from . import gaussianity, rare_counts, skewness
 
 _ABC_DATA_SETS_AT_A_POINT = 10  # of a grid
 
@@ -60,7 +61,8 @@ def choose_over_prior(problem: Problem[Prior], first: SummaryTable) -> Choice:
         return Choice(
             "ecdf", "The paper's eCDF likelihood was used, as given.", gaussian=True
         )
-    gaussian = gaussianity.holds_over_prior(problem, first)
+    is_near_gaussian = gaussianity.holds_over_prior(problem, first)
+    gaussian = is_near_gaussian and not skewness.matters(problem, first)
     needed = runs_for_abc(problem)
     # Finished runs lie scattered, and an emulator wants replicates at chosen points.
     if (

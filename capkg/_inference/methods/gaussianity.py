@@ -32,7 +32,7 @@ def holds_near_the_data(problem: Problem, runs: Sequence[Measurements]) -> bool:
     """Check those points, of some with many `runs` each, that lie nearest to the data."""
     observed, rows = comparable(problem, [each.thinned(_MOST_RUNS) for each in runs])
     rng = np.random.default_rng(derive_seeds(problem.seed, Purpose.GAUSSIANITY, 1))
-    nearest = _nearest_points(observed, rows)[:POINTS]
+    nearest = nearest_points(observed, rows)[:POINTS]
     return all(_is_gaussian(rows[i], problem.count, rng) for i in nearest)
 
 
@@ -47,7 +47,7 @@ def holds_over_prior(problem: Problem[Prior], first: SummaryTable) -> bool:
     if _mean_departure(rows, problem.count, np.random.default_rng(own_seed)) > _MEAN_LIMIT:
         return False
 
-    nearest = replicates.quantiles[_nearest_points(observed, rows)[: 3 * POINTS]]
+    nearest = replicates.quantiles[nearest_points(observed, rows)[: 3 * POINTS]]
     points = problem.space.points(_far_apart(nearest, POINTS))
     count = runs_for_gaussianity(problem)
     table = problem.continuing(first).simulate(points, count, seeds, "Checking")
@@ -136,7 +136,7 @@ def _without_rare_counts(rows: np.ndarray) -> np.ndarray:
     return rows if rare.all() else rows[:, ~rare]
 
 
-def _nearest_points(observed: np.ndarray, points: Sequence[np.ndarray]) -> np.ndarray:
+def nearest_points(observed: np.ndarray, points: Sequence[np.ndarray]) -> np.ndarray:
     """Order points by the share of their data sets that are among the 5 % nearest the data.
 
     Distances are between ranks, so that this assumes no distribution. Points with no such

@@ -33,7 +33,7 @@ def matter(problem: Problem, points: Sequence[Measurements]) -> bool:
         return False
     gaussian = probabilities[tried] / probabilities[tried].sum()
     rare = np.any(
-        [_is_rare_in_data(points[i].summaries, problem.count) for i in tried], axis=0
+        [is_rare_in_data(points[i].summaries, problem.count) for i in tried], axis=0
     )
     _, seed = derive_seeds(problem.seed, Purpose.GAUSSIANITY, 2)
 
@@ -50,11 +50,11 @@ def matter(problem: Problem, points: Sequence[Measurements]) -> bool:
     return False
 
 
-def _is_rare_in_data(rows: np.ndarray, count: int) -> np.ndarray:
-    """Mark the rare counts whose total over `count` patterns is still far from Gaussian."""
+def is_rare_in_data(rows: np.ndarray, count: int, many: int = _MANY_EVENTS) -> np.ndarray:
+    """Mark the rare counts whose total over `count` patterns is not yet `many`."""
     usual = np.quantile(rows, 0.5, axis=0, method="lower")
     expected_events = count * np.mean(rows != usual, axis=0)
-    return is_rare(rows) & (expected_events < _MANY_EVENTS)
+    return is_rare(rows) & (expected_events < many)
 
 
 def _log_ratio(
