@@ -10,6 +10,7 @@ from ..._support.grid import label
 TAIL = 1e-12  # the quantile that stands for an end of the prior
 
 _PLOTTED_QUANTILES = np.linspace(0.0005, 0.9995, 1000)
+_DECILES = np.linspace(0.1, 0.9, 9)
 _ANGLES = np.linspace(-np.pi, np.pi, 4097)  # from the centre, for a table of quantiles
 
 
@@ -64,8 +65,23 @@ class Continuous:
         return self.cdf(values)
 
     def log_density(self, quantiles: np.ndarray) -> np.ndarray:
-        """Return the prior's log density there."""
-        return self._logpdf(self.values(quantiles))
+        """Return the prior's log density there, by which the most probable value is found.
+
+        A density depends on its scale. Per unit of θ, a log-uniform prior is a million times
+        higher at 1e-6 than at 1. So a prior that is far flatter in log θ is taken per unit
+        of that, as if the user had given the logarithm.
+        """
+        values = self.values(quantiles)
+        if self._is_logarithmic():
+            return self._logpdf(values) + np.log(values)
+        return self._logpdf(values)
+
+    def _is_logarithmic(self) -> bool:
+        values = self._ppf(_DECILES) if self.support[0] >= 0 else np.zeros(1)
+        if values.min() <= 0:
+            return False
+        logs = self._logpdf(values)
+        return bool(np.var(logs + np.log(values)) < np.var(logs) / 4)
 
     def coordinates(self, quantiles: np.ndarray) -> np.ndarray:
         """Return a column in which the summaries should be smooth.
@@ -82,8 +98,8 @@ class Continuous:
 
     def marginal(self) -> Marginal:
         """Return the prior, for a plot."""
-        density = np.exp(self.log_density(_PLOTTED_QUANTILES))
-        return Marginal(self.values(_PLOTTED_QUANTILES), density, discrete=False)
+        values = self.values(_PLOTTED_QUANTILES)
+        return Marginal(values, np.exp(self._logpdf(values)), discrete=False)
 
 
 class Circular(Continuous):
