@@ -64,9 +64,14 @@ def mismatch(problem: Problem, best: Point, table: SummaryTable) -> Fault | None
     [simulated] = problem.runner.inspect(look, [Request(best, count, problem.seed)])
     if simulated is None:
         return None
-    if simulated.identical:
+    observed = look(problem.patterns[:LOOKED_AT])
+    # Where events are rare, every run may be empty by chance. So is some of the data then.
+    is_chance = simulated.checksums[0] in observed.checksums and not all(
+        np.all(rows == rows[:1]) for rows in points
+    )
+    if simulated.identical and not is_chance:
         return Fault("The simulations are identical", identical_warning(best))
-    if message := repeat_warning(look(problem.patterns[:LOOKED_AT]), simulated, best):
+    if message := repeat_warning(observed, simulated, best):
         return Fault("The simulator's patterns repeat", message)
     return CROPS if data_are_crops and not simulated.crops else None
 
