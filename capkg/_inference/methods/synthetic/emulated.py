@@ -15,6 +15,7 @@ from ...problem.problem import Problem
 from ...problem.rounding import predicted_floor
 from ...problem.table import Replicates, SummaryTable
 from .emulator import Emulator, Prediction, fit_emulator
+from .scatter import EmulatedScatter
 from .smc import SmcSampler
 
 _FAR_OFF = 5  # times the χ² that chance gives
@@ -34,6 +35,8 @@ class EmulatedLikelihood:
         The simulated points that set the covariance.
     fixed_variances : Prediction, optional
         Variances that stand for those of every point. `sampler` sets them if nothing fits.
+    scatter : EmulatedScatter, optional
+        A further factor, for the scatter between the data's patterns.
     """
 
     emulator: Emulator
@@ -44,6 +47,7 @@ class EmulatedLikelihood:
     box: Box
     core_points: np.ndarray
     fixed_variances: Prediction | None = None
+    scatter: EmulatedScatter | None = None
 
     def __call__(
         self, quantiles: np.ndarray, count: int = 0, freedom: float = math.inf
@@ -58,6 +62,8 @@ class EmulatedLikelihood:
             predicted = self.fixed_variances._replace(mean=predicted.mean)
         freedom = min(freedom, self.emulator.freedom - len(self.target))
         value = predicted.log_likelihood(self.target, count or self.count, freedom)
+        if self.scatter is not None:
+            value += self.scatter(quantiles)
         log_success = self.count * self.success.log_chance(quantiles)
         return value + self.emulator.log_jacobian + log_success
 

@@ -9,6 +9,7 @@ from ...problem.table import SummaryTable
 from .. import evidence, goodness_of_fit, noise
 from ..gaussian import fit_each
 from ..inference import Inference, of_candidates
+from . import scatter
 
 
 def infer(
@@ -17,7 +18,9 @@ def infer(
     """Weight each point by its likelihood, since all were equally likely beforehand."""
     candidates = candidates_of(problem, table)
     fits = fit_each(problem, candidates.runs)
-    probabilities = normalised(noise.log_likelihoods(fits) + candidates.log_success)
+    of_means = noise.log_likelihoods(fits) + candidates.log_success
+    of_scatter = scatter.on_grid(problem, candidates.runs, normalised(of_means))
+    probabilities = normalised(of_means + of_scatter)
     best = fits[probabilities.argmax()]
     return of_candidates(
         problem.space,

@@ -4,7 +4,8 @@ A Gaussian at every point that a sampler visits would take millions of runs. So:
 
 1. An emulator learns the summaries' mean and variance from the runs so far (`emulator.py`).
 2. The next round is simulated where that emulator's posterior lies, and step 1 is repeated.
-3. Sequential Monte Carlo draws from the last emulator's posterior (`smc.py`).
+3. Sequential Monte Carlo draws from the last emulator's posterior (`smc.py`). If that leaves
+   a variance open, it draws again, with the scatter between the patterns (`scatter.py`).
 4. Fresh runs at the best draw test the fit.
 
 An emulator is trained on the runs in a *box* around the widened posterior, and the sampler
@@ -32,6 +33,7 @@ from ..gaussian import GaussianFit
 from ..goodness_of_fit import FitTest
 from ..inference import Inference, of_draws
 from ..modes import presses_against
+from . import scatter
 from .emulated import EmulatedLikelihood, EmulatorEstimator, emulate
 
 # A round is placed by the likelihood to this power, which makes the posterior √3 times as
@@ -83,15 +85,23 @@ def infer(
         table = first
         likelihood = zoom_in(problem, table, table.replicates(), rng, passes=3)
     draws = draw(likelihood, problem.space, rng)
+    log_evidence = draws.log_evidence  # of the means alone, as that of every rival model
+    trained_on = table.replicates().within(likelihood.box)
+    likelihood.scatter = scatter.over_prior(
+        problem, trained_on, likelihood.emulator, draws.posterior
+    )
+    wide = draws.wide
+    if likelihood.scatter is not None:
+        draws = draw(likelihood, problem.space, rng)
     return of_draws(
         problem.space,
         draws.posterior,
         draws.best,
         table=table,
         fit_test=_test_fit(problem, table, likelihood, draws, rng),
-        evidence=evidence.over_prior(problem, draws.log_evidence, first),
+        evidence=evidence.over_prior(problem, log_evidence, first),
         shortage=shortage(likelihood, problem.space, draws.posterior),
-        estimator=EmulatorEstimator(likelihood.emulator, likelihood.adjust, draws.wide),
+        estimator=EmulatorEstimator(likelihood.emulator, likelihood.adjust, wide),
     )
 
 
