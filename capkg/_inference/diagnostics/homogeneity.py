@@ -14,6 +14,7 @@ side. All runs are those of the table, and nothing is simulated.
 """
 
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -42,6 +43,15 @@ _NEAR_SHARE = 0.05  # of the runs over a prior, that stand in for runs at one dr
 _FEWEST_NEAR = 50
 
 
+class _Reference(NamedTuple):
+    """The runs that stand for one point, which was drawn so many times."""
+
+    runs: np.ndarray  # their indices
+    offsets: np.ndarray  # their parameters, less the point's
+    draws: int
+    weight: float
+
+
 def homogeneity_pvalue(problem: Problem, inference: Inference) -> float | None:
     """Return how often patterns from one point scatter as much as the data do.
 
@@ -57,8 +67,9 @@ def homogeneity_pvalue(problem: Problem, inference: Inference) -> float | None:
     means = np.array([rows.mean(axis=0) for rows in by_point if len(rows)])
 
     count = problem.count
-    as_scattered = 0
-    for near, offsets, draws in _references(problem, inference, point_of_run):
+    shares = []
+    references = _references(problem, inference, point_of_run)
+    for near, offsets, draws, _ in references:
         scores = _scores(problem, runs[near], offsets, means)
         subsets = [
             rng.choice(len(scores), count, replace=False, shuffle=False)
@@ -66,27 +77,30 @@ def homogeneity_pvalue(problem: Problem, inference: Inference) -> float | None:
         ]
         observed = scores[:count].var(axis=0).sum()
         by_chance = scores[np.array(subsets)].var(axis=1).sum(axis=-1)
-        as_scattered += int(np.sum(by_chance >= observed - 1e-9))
-    return (1 + as_scattered) / (1 + _DRAWS * _SUBSETS)
+        shares.append(np.mean(by_chance >= observed - 1e-9))
+    share = np.average(shares, weights=[each.weight for each in references])
+    return float((1 + share * _DRAWS * _SUBSETS) / (1 + _DRAWS * _SUBSETS))
 
 
 def _references(
     problem: Problem, inference: Inference, point_of_run: np.ndarray
-) -> list[tuple[np.ndarray, np.ndarray, int]]:
+) -> list[_Reference]:
     """List the runs that stand for draws of the posterior.
 
-    Each entry has the runs' indices, their parameters less the draw's, and the number of
-    draws that it stands for. A grid has runs at the very draw. Over a prior the nearest are
-    taken, in units of the posterior's width.
+    A grid has runs at the very draw. Its draws come from a posterior twice as wide, and are
+    weighted back, since a point in the tail may be the one that explains the scatter. Over a
+    prior the nearest runs are taken, in units of the posterior's width.
     """
     space = problem.space
     references = []
     if isinstance(space, Grid):
         assert inference.weights is not None
-        drawn = Counter(systematic_sample(inference.weights, _DRAWS).tolist())
+        widened = inference.weights**0.25
+        drawn = Counter(systematic_sample(widened / widened.sum(), _DRAWS).tolist())
         for point, draws in drawn.items():
             near = np.flatnonzero(point_of_run == point)
-            references.append((near, np.empty((len(near), 0)), draws))
+            weight = draws * inference.weights[point] / widened[point]
+            references.append(_Reference(near, np.empty((len(near), 0)), draws, weight))
         return references
 
     assert inference.quantiles is not None
@@ -97,7 +111,7 @@ def _references(
     for draw in posterior[:_DRAWS]:
         distances = np.sum(((simulated - draw) / width) ** 2, axis=1)
         near = np.flatnonzero(distances <= np.sort(distances)[:wanted].max())
-        references.append((near, simulated[near] - draw, 1))
+        references.append(_Reference(near, simulated[near] - draw, 1, 1))
     return references
 
 
