@@ -5,6 +5,9 @@ whatever their order, and the statistic is::
 
     likeness = mean over the patterns i of  max over j ≠ i of  corr(pattern i, pattern j)
 
+Frames that drift, and tiles that overlap, agree only after a shift. So the statistic is also
+taken with the highest correlation over all shifts of a torus.
+
 Independent patterns agree too if the model gives them a fixed structure, such as a seed in the
 middle, or if they are tiny. So the yardstick is the likeness of the model's own patterns.
 """
@@ -49,8 +52,14 @@ def are_dependent(problem: Problem, inference: Inference) -> bool:
     if count < 2 or not problem.patterns.size:
         return False
     data = _standardised(problem.patterns[:count])
-    observed = _likeness(data @ data.T, np.arange(count))
-    if observed < _EXCESS:
+    # The highest of N correlations between independent cells is about √(2 ln N / cells).
+    by_chance = math.sqrt(2 * math.log(count * data[0].size) / data[0].size)
+    suspects = [
+        correlate
+        for correlate, usual in ((_correlations, 0), (_shifted_correlations, by_chance))
+        if _is_excessive(_likeness(correlate(data), np.arange(count)), usual)
+    ]
+    if not suspects:
         return False
 
     run_seed, own_seed = derive_seeds(problem.seed, Purpose.INDEPENDENCE, 2)
@@ -58,17 +67,25 @@ def are_dependent(problem: Problem, inference: Inference) -> bool:
     [runs] = problem.continuing(inference.table).runner.inspect(_standardised, [request])
     if runs is None or len(runs) < count:
         return False
-    pool = np.vstack([data, runs])
-    correlations = pool @ pool.T
+    pool = np.concatenate([data, runs])
     rng = np.random.default_rng(own_seed)
+    return any(_stand_out(correlate(pool), count, rng) for correlate in suspects)
+
+
+def _is_excessive(likeness: float | np.ndarray, usual: float) -> bool:
+    return bool(usual < 1 and likeness >= usual + _EXCESS * (1 - usual))
+
+
+def _stand_out(correlations: np.ndarray, count: int, rng: np.random.Generator) -> bool:
+    """Tell whether the first `count` patterns of a pool are more alike than its others."""
 
     def of_subsets(first: int) -> np.ndarray:
         """Return the likeness of random sets like the data, from row `first` of the pool on."""
-        rows = np.tile(np.arange(first, len(pool)), (_SUBSETS, 1))
+        rows = np.tile(np.arange(first, len(correlations)), (_SUBSETS, 1))
         return _likeness(correlations, rng.permuted(rows, axis=1)[:, :count])
 
-    usual = of_subsets(count).mean()
-    if observed < usual + _EXCESS * (1 - usual):
+    observed = _likeness(correlations, np.arange(count))
+    if not _is_excessive(observed, of_subsets(count).mean()):
         return False
     as_alike = np.sum(of_subsets(0) >= observed - 1e-9)
     return bool((1 + as_alike) / (1 + _SUBSETS) < _UNLIKELY)
@@ -88,9 +105,9 @@ def explains_misfit(problem: Problem, inference: Inference) -> bool:
 
 
 def _standardised(patterns: np.ndarray) -> np.ndarray:
-    """Return rows of mean 0 and length 1, whose products are correlations.
+    """Return patterns of mean 0 and length 1, whose products are correlations.
 
-    Large patterns are thinned along each axis. A constant one gives a row of zeros.
+    Large patterns are thinned along each axis. A constant one gives zeros.
     """
     dims = patterns.ndim - 1
     stride = math.ceil((patterns[0].size / _MOST_CELLS) ** (1 / dims))
@@ -99,7 +116,24 @@ def _standardised(patterns: np.ndarray) -> np.ndarray:
     varies = np.ptp(rows, axis=1, keepdims=True) > 0
     rows -= rows.mean(axis=1, keepdims=True)
     lengths = np.linalg.norm(rows, axis=1, keepdims=True)
-    return np.divide(rows, lengths, out=np.zeros_like(rows), where=varies & (lengths > 0))
+    rows = np.divide(rows, lengths, out=np.zeros_like(rows), where=varies & (lengths > 0))
+    return rows.reshape(thinned.shape)
+
+
+def _correlations(patterns: np.ndarray) -> np.ndarray:
+    rows = patterns.reshape(len(patterns), -1)
+    return rows @ rows.T
+
+
+def _shifted_correlations(patterns: np.ndarray) -> np.ndarray:
+    """Return each pair's highest correlation over all shifts, by the convolution theorem."""
+    axes = tuple(range(1, patterns.ndim))
+    spectra = np.fft.rfftn(patterns, axes=axes)
+    highest = np.zeros((len(patterns), len(patterns)))
+    for i, spectrum in enumerate(spectra[:-1]):
+        products = spectra[i + 1 :] * spectrum.conj()
+        highest[i, i + 1 :] = np.fft.irfftn(products, patterns.shape[1:], axes).max(axes)
+    return highest + highest.T
 
 
 def _likeness(correlations: np.ndarray, sets: np.ndarray) -> np.ndarray:

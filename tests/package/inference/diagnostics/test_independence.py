@@ -50,3 +50,11 @@ def test_copies_do_not_excuse_a_model_that_fits_none_of_them():
     stripes[:, ::3] = True
     with pytest.warns(UserWarning, match="does not fit.*not independent"):
         ca.estimate(stripes, {"sigma": [2, 5]}, simulations=100, seed=2)
+
+
+def test_frames_that_drift_are_noticed():
+    frames = MODEL.evolve(seed=1, steps=14)[5:]
+    drifting = [np.roll(frame, 3 * i, (0, 1)) for i, frame in enumerate(frames)]
+    with pytest.warns(UserWarning) as caught:
+        ca.estimate(drifting, {"sigma": [2, 5, 9]}, simulations=200, seed=2)
+    assert any("not independent" in str(each.message) for each in caught)
