@@ -145,10 +145,9 @@ def run(name: str, seed: int) -> Outcome:
     )
     is_near = all(offset <= LARGEST_OFFSET for offset in offsets)
     is_wide_enough = all(width >= LEAST_WIDTH for width in widths)
-    # A stray warning from NumPy is shown, but it tells a user nothing about the answer.
-    verdict = _verdict(
-        problem, is_near and is_wide_enough, result.fit_pvalue, result.warnings
-    )
+    # Neither the count of runs, nor a stray warning from NumPy, says anything of the answer.
+    messages = [text for text in result.warnings if "is asked for" not in text]
+    verdict = _verdict(problem, is_near and is_wide_enough, result.fit_pvalue, messages)
     return Outcome(
         verdict, offsets, widths, seconds, [str(w.message) for w in caught or []]
     )
@@ -181,7 +180,7 @@ def _share(count: int, total: int) -> str:
 
 
 def measure(pool: Executor, names: list[str], seeds: int, show_messages: bool) -> None:
-    """Print a row for each problem, and then the two overall rates."""
+    """Print a row for each problem, and then the overall rates."""
     columns = [verdict.value for verdict in _COUNTED]
     title = "Known answers. A run's offset is that of its worst parameter"
     header(
@@ -197,17 +196,22 @@ def measure(pool: Executor, names: list[str], seeds: int, show_messages: bool) -
         name: [pool.submit(run, name, seed) for seed in range(seeds)] for name in names
     }
     verdicts = []
+    of_posteriors = []
     for name in names:
         outcomes = [future.result() for future in futures[name]]
         _print_row(name, outcomes)
         if show_messages:
             _print_messages(name, outcomes)
         verdicts += [each.verdict for each in outcomes]
+        if not PROBLEMS[name].must_warn:
+            of_posteriors += [each.verdict for each in outcomes]
 
     silent = _share(verdicts.count(Verdict.SILENTLY_WRONG), len(verdicts))
     false_alarms = verdicts.count(Verdict.FALSE_ALARM)
     alarmed = _share(false_alarms, false_alarms + verdicts.count(Verdict.RIGHT))
     print(f"\n- Runs that are silently wrong: {silent}. The aim is under 1 %.")
+    wrong = _share(of_posteriors.count(Verdict.SILENTLY_WRONG), len(of_posteriors))
+    print(f"- Of the runs that have an exact posterior: {wrong}.")
     print(f"- Right posteriors with a warning of misfit: {alarmed}. The aim is under 10 %.")
 
 

@@ -5,6 +5,7 @@ To add one, write a line in `PROBLEMS`. Then check its exact posterior with
 """
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -97,10 +98,10 @@ def _one_rare_cell(n: int, seed: int) -> Array:
     return labels
 
 
-def _two_kinds_of_tile(n: int, seed: int) -> Array:
+def _two_kinds_of_tile(n: int, seed: int, side: int = 50) -> Array:
     """Return the automaton's patterns, half at σ = 6 and half at 8."""
     halves = [
-        ca.Automaton(shape=(25, 25), sigma=sigma).simulate(n // 2, seed=seed + sigma)
+        ca.Automaton(shape=(side, side), sigma=sigma).simulate(n // 2, seed=seed + sigma)
         for sigma in (6, 8)
     ]
     return np.concatenate(halves)
@@ -340,12 +341,28 @@ PROBLEMS = {
         data=_shifted_noise,
         must_warn=REJECTED,
     ),
+    "far-wide-prior": Problem(
+        NOISE,
+        {"s": stats.loguniform(0.01, 1e5)},
+        {},
+        20,
+        data=_shifted_noise,
+        must_warn=REJECTED,
+    ),
     "two-kinds-of-tile": Problem(
         None,
         {"sigma": np.arange(5, 10)},
         {},
         144,
         data=_two_kinds_of_tile,
+        must_warn=DIFFERENT,
+    ),
+    "two-kinds-of-small-tile": Problem(
+        None,
+        {"sigma": np.arange(5, 10)},
+        {},
+        144,
+        data=partial(_two_kinds_of_tile, side=25),
         must_warn=DIFFERENT,
     ),
     "frames": Problem(
