@@ -11,6 +11,7 @@ from .._running import memory
 from .._support import checks
 from . import masks, names, sources, stacks
 from .files import Hints
+from .picture import Picture, equal_to, hiding
 from .values import grey, labels
 
 
@@ -25,6 +26,7 @@ def load_patterns(
     dtype: DTypeLike | None = None,
     key: str | None = None,
     values: Literal["binary", "labels", "grey"] = "binary",
+    masked: bool = False,
 ) -> np.ndarray:
     """Read images as patterns.
 
@@ -43,7 +45,8 @@ def load_patterns(
         slices, is one volume.
     outside : number, list of numbers or array of bool, optional
         What is not part of the sample: its values, or a mask of one slice or of the whole.
-        Tiles that touch it are dropped.
+        What a file declares as missing is outside too. Tiles that touch the outside are
+        dropped, unless `masked`.
     shape : tuple of int, optional
         The sides (z, y, x) or (y, x) of a raw file, or of a text file's list of numbers.
     dtype : data-type, optional
@@ -54,31 +57,43 @@ def load_patterns(
     values : {"binary", "labels", "grey"}
         What to make of the pixels: solid and void, up to 16 labels, or grey values as they
         are stored. Colours become their brightness.
+    masked : bool
+        Keep the patterns that lie partly outside, and return a masked array. NaN and the
+        empty cells of a table are then outside as well.
 
     Returns
     -------
     numpy.ndarray, shape (n, ...)
         Floats for grey values, and else uint8. In binary patterns 1 is solid and 0 is void.
+        With `masked`, it is a numpy.ma.MaskedArray, whose mask is true outside the sample.
 
     Warns
     -----
     UserWarning
-        If labels are merged, slices are missing or out of order, or an image looks like a
-        round core with its corners.
+        If labels are merged, slices are missing or out of order, an image looks like a
+        round core with its corners, most of the sample is dropped, or an argument has no
+        effect.
     """
     checks.known([values], PLURALS, "kind of `values`:")
     if solid is not None and values != "binary":
         raise ValueError(
             f'`solid` makes binary patterns. With `values="{values}"`, leave it out.'
         )
+    if not isinstance(masked, bool | np.bool_):
+        raise TypeError(
+            f"`masked` must be True or False, not {checks.shown(masked)}. Pass a mask as "
+            "`outside`."
+        )
     phase = masks.as_solid(solid)
     excluded = masks.as_outside(outside, phase)
     ndim = checks.whole_number(ndim, "ndim", 2, 3)
     sides = None if tile is None else _sides(tile, ndim)
-    has_gaps = isinstance(excluded, list) and masks.has_nan(excluded)
+    has_gaps = masked or (isinstance(excluded, list) and masks.has_nan(excluded))
     hints = _hints(shape, dtype, key)._replace(has_gaps=has_gaps)
 
     pictures = sources.pictures(source, hints)
+    if masked:
+        pictures = [hiding(each, equal_to(each.values, np.nan)) for each in pictures]
     pixels = sum(picture.values.size for picture in pictures)
     bytes_per_pixel = 24 if values == "grey" else 4  # with the copies of the steps below
     memory.require(
@@ -104,13 +119,23 @@ def load_patterns(
     if sides:
         parts = stacks.tiled(parts, sides)
     patterns = stacks.joined(parts, "Crop them to one size, or pass `tile`.")
-    patterns = stacks.inside(np.ascontiguousarray(patterns), are_tiles=bool(sides))
+    patterns = np.ascontiguousarray(patterns)
+    cause = _declared_missing(pictures)
+    if masked:
+        patterns = stacks.masked(patterns, cause)
+    else:
+        patterns = stacks.inside(patterns, bool(sides), cause)
     if values == "binary" and patterns.min() == patterns.max():
         checks.warn(
             f"Every cell is {'solid' if patterns.max() else 'void'}. Check the images, and "
-            "`solid`."
+            f"`solid`.{cause}"
         )
     return patterns
+
+
+def _declared_missing(pictures: Sequence[Picture]) -> str:
+    """Return a note for messages, if a file has put some of its own cells outside."""
+    return next((f" {each.name} {each.missing}" for each in pictures if each.missing), "")
 
 
 def _sides(tile: int | Sequence[int], ndim: int) -> tuple[int, ...]:

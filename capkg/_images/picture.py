@@ -44,6 +44,9 @@ class Picture(NamedTuple):
         If colours that were all grey became one channel, the value of 0xFFFFFF. Else 0.
     declared : bool
         Whether the format says what the axes are.
+    missing : str
+        How the file declares the masked cells of `values` as missing, if it does. It follows
+        the file's name in messages.
     """
 
     name: PurePath
@@ -52,6 +55,24 @@ class Picture(NamedTuple):
     palette: np.ndarray | None = None
     white: int = 0
     declared: bool = True
+    missing: str = ""
+
+
+def equal_to(values: np.ndarray, number: float) -> np.ndarray:
+    """Mark the values that equal a number, at their own precision. NaN equals NaN."""
+    values = np.asarray(values)
+    if number != number:
+        return np.isnan(values)
+    with np.errstate(over="ignore"):  # the number may be too large for their type
+        return values == number
+
+
+def hiding(picture: Picture, hidden: np.ndarray, missing: str = "") -> Picture:
+    """Mask the `hidden` cells too. `missing` says how the file declares them."""
+    if not hidden.any():
+        return picture
+    values = np.ma.array(picture.values, mask=hidden, keep_mask=True)
+    return picture._replace(values=values, missing=picture.missing or missing)
 
 
 def check_opaque(name: PurePath, alpha: np.ndarray) -> None:

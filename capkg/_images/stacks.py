@@ -142,14 +142,36 @@ def tiled(stacks: Sequence[Stack], sides: tuple[int, ...]) -> list[Stack]:
     return cut
 
 
-def inside(patterns: np.ndarray, are_tiles: bool) -> np.ndarray:
-    """Drop the patterns that touch the outside."""
+def _outside(patterns: np.ndarray) -> np.ndarray:
+    """Mark the cells that lie outside the sample."""
+    return patterns == OUTSIDE if patterns.dtype == np.uint8 else np.isnan(patterns)
+
+
+def inside(patterns: np.ndarray, are_tiles: bool, cause: str) -> np.ndarray:
+    """Drop the patterns that touch the outside. Messages end with `cause`."""
     kept = _is_inside(patterns.reshape(len(patterns), -1).max(axis=1))
+    if kept.all():
+        return patterns
+    noun = "tile" if are_tiles else "pattern"
+    smaller = "Lower `tile`" if are_tiles else "Pass `tile`"
+    remedy = f"{smaller}, or pass `masked=True` to keep what lies inside.{cause}"
     if not kept.any():
-        remedy = (
-            "Lower `tile`" if are_tiles else "Pass `tile`, to keep the tiles that do not"
+        raise ValueError(f"Every {noun} touches the outside. {remedy}")
+    sample = patterns.size - np.count_nonzero(_outside(patterns))
+    lost = 1 - kept.sum() * patterns[0].size / sample
+    if lost > 0.5:
+        warn(
+            f"{np.sum(~kept)} of {len(kept)} {noun}s touch the outside and are dropped, "
+            f"with {lost:.0%} of the sample. {remedy}"
         )
-        raise ValueError(
-            f"Every {'tile' if are_tiles else 'pattern'} touches the outside. {remedy}."
-        )
-    return patterns if kept.all() else patterns[kept]
+    return patterns[kept]
+
+
+def masked(patterns: np.ndarray, cause: str) -> np.ma.MaskedArray:
+    """Mask the outside, with 0 beneath, and drop the patterns that lie wholly in it."""
+    outside = _outside(patterns)
+    kept = ~outside.reshape(len(patterns), -1).all(axis=1)
+    if not kept.any():
+        raise ValueError(f"Every cell lies outside the sample. Check `outside`.{cause}")
+    mask = outside[kept]
+    return np.ma.MaskedArray(np.where(mask, 0, patterns[kept]), mask, shrink=False)
