@@ -121,7 +121,9 @@ def directions(patterns: np.ndarray, periodic: bool, kind: Kind) -> Named:
 def shares(patterns: np.ndarray, periodic: bool, kind: Kind) -> Named:
     """Return the share of each label but 0, which is the porosity."""
     cells = patterns[0].size
-    return {f"share of {k}": _total(patterns == k) / cells for k in kind.labels if k}
+    return {
+        f"share of {kind.code(k)}": _total(patterns == k) / cells for k in kind.labels if k
+    }
 
 
 def contacts(patterns: np.ndarray, periodic: bool, kind: Kind) -> Named:
@@ -135,7 +137,7 @@ def contacts(patterns: np.ndarray, periodic: bool, kind: Kind) -> Named:
         for table, row in zip(counts, codes.reshape(len(patterns), -1), strict=True):
             table += np.bincount(row, minlength=size**2).reshape(size, size)
     return {
-        f"contacts of {a} and {b}": counts[:, a, b] + counts[:, b, a]
+        f"contacts of {kind.code(a)} and {kind.code(b)}": counts[:, a, b] + counts[:, b, a]
         for a, b in combinations(kind.labels, 2)
     }
 
@@ -143,7 +145,9 @@ def contacts(patterns: np.ndarray, periodic: bool, kind: Kind) -> Named:
 def clusters(patterns: np.ndarray, periodic: bool, kind: Kind) -> Named:
     """Return the number of face-connected groups of each label."""
     return {
-        f"clusters of {k}": measures.particles((patterns == k).view(np.uint8), periodic)
+        f"clusters of {kind.code(k)}": measures.particles(
+            (patterns == k).view(np.uint8), periodic
+        )
         for k in kind.labels
     }
 
@@ -217,7 +221,7 @@ def _phases(patterns: np.ndarray, kind: Kind) -> Named:
         return {"bright": patterns, "dark": -patterns}
     if kind.name == "binary":
         return {"void": patterns == 0, "solid": patterns == 1}
-    return {f"label {k}": patterns == k for k in kind.labels}
+    return {f"label {kind.code(k)}": patterns == k for k in kind.labels}
 
 
 def openings(patterns: np.ndarray, periodic: bool, kind: Kind) -> Named:

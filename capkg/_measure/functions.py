@@ -53,7 +53,7 @@ def takes_two(function: Callable) -> bool:
 
 def widened(patterns: np.ndarray, grey: bool) -> np.ndarray:
     """Return a copy for a user's function, in a type whose differences cannot wrap."""
-    return patterns.astype(float if grey else np.int64)
+    return np.asarray(patterns).astype(float if grey else np.int64)
 
 
 def distances(

@@ -118,4 +118,4 @@ def _fields(patterns: np.ndarray, kind: Kind) -> Named:
         return {"brightness": patterns}
     if kind.name == "binary":
         return {"solid": patterns == 1}
-    return {f"label {k}": patterns == k for k in reversed(kind.labels)}
+    return {f"label {kind.code(k)}": patterns == k for k in reversed(kind.labels)}

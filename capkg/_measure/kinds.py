@@ -3,6 +3,8 @@
 The values decide the kind. Binary patterns hold 0 and 1, or 0 and an image's white. Labels
 are whole numbers up to `MAX_LABEL`, of which 0 is void. Anything else is a grey field. The
 kind then decides which features apply. The paper's patterns are binary.
+
+`estimate` and `sample` also take spins and class codes for what they are: see `codes.py`.
 """
 
 from typing import Literal, NamedTuple
@@ -31,11 +33,18 @@ class Kind(NamedTuple):
         The values that occur in the data. A grey field has none.
     scale : float
         The standard deviation of grey values, by which rounding error is judged.
+    codes : tuple
+        The value that stands for each label, if the cells do not hold the labels themselves.
     """
 
     name: Literal["binary", "labels", "grey"]
     labels: tuple[int, ...] = (0, 1)
     scale: float = 1
+    codes: tuple[float, ...] = ()
+
+    def code(self, label: int) -> str:
+        """Return a label as the user knows it."""
+        return f"{self.codes[label]:.10g}" if self.codes else str(label)
 
     @property
     def rank(self) -> int:
@@ -67,7 +76,8 @@ def kind_name(array: np.ndarray, name: str) -> str:
     top = array.max().item()
     if not -MAX_VALUE < low <= top < MAX_VALUE:  # NaN fails this too
         raise ValueError(
-            f"`{name}` holds NaN or an infinite value, or one past 1e100. Fill those cells, "
+            f"`{name}` holds NaN or an infinite value, or one past 1e100. `estimate` and "
+            "`sample` take such data as `np.ma.masked_invalid(array)`. Or fill those cells, "
             "or keep the tiles that have none, with "
             "`load_patterns(array, tile=..., outside=np.nan)`."
         )
@@ -88,7 +98,7 @@ def described(patterns: np.ndarray, name: str) -> Kind:
     return BINARY
 
 
-def _converted(array: np.ndarray, kind: str, name: str) -> np.ndarray:
+def converted(array: np.ndarray, kind: str, name: str) -> np.ndarray:
     """Return grey values as they are, and all else as bytes."""
     is_bytes = array.dtype == np.uint8 and (kind == "labels" or array.max() <= 1)
     if array.flags.c_contiguous and (kind == "grey" or is_bytes):
@@ -103,7 +113,7 @@ def as_data(values: ArrayLike, name: str) -> tuple[np.ndarray, Kind]:
     """Return a stack of patterns of any kind in C order, and that kind."""
     array = as_stack(values, name)
     kind = kind_name(array, name)
-    patterns = _converted(array, kind, name)
+    patterns = converted(array, kind, name)
     return patterns, described(patterns, kind)
 
 
@@ -119,7 +129,7 @@ def as_kind(values: ArrayLike, name: str, kind: Kind) -> np.ndarray:
         found = "grey"  # a mask of 0 and 255, where 255 is no label
     if rank_of(found) > kind.rank:
         raise other_kind(name, found, kind)
-    return _converted(array, kind.name, name)
+    return converted(array, kind.name, name)
 
 
 def other_kind(name: str, found: str, kind: Kind) -> ValueError:
