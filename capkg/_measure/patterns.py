@@ -30,12 +30,18 @@ def check_shape(shape: tuple[int, ...], name: str) -> None:
         )
 
 
+def has_masked_cells(values: object) -> bool:
+    """Tell whether an array, or one in a list, is masked. `np.asarray` would drop that."""
+    parts = values if isinstance(values, list | tuple) else [values]
+    return any(isinstance(each, np.ma.MaskedArray) and each.mask.any() for each in parts)
+
+
 def as_numbers(values: ArrayLike, name: str) -> np.ndarray:
     """Return `values` as an array of numbers that is not empty."""
-    if np.ma.is_masked(values):
+    if has_masked_cells(values):
         raise ValueError(
-            f"`{name}` has masked cells. `load_patterns(array, tile=...)` keeps the tiles "
-            "that have none."
+            f"`{name}` has masked cells, which only the data of `estimate` and `sample` may. "
+            "`load_patterns(array, tile=...)` keeps the tiles that have none."
         )
     try:
         array = np.asarray(values)

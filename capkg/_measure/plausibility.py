@@ -94,6 +94,8 @@ def is_disc(slices: np.ndarray) -> bool:
 
 def warn_if_one_image(patterns: np.ndarray, name: str) -> None:
     """Warn if a stack of patterns looks like one image or one volume."""
+    has_masks = isinstance(patterns, np.ma.MaskedArray)  # which may leave a disc
+    patterns = np.asarray(patterns)
     if patterns.ndim == 2 and not is_stack(patterns):
         warn(
             f"`{name}` is read as {len(patterns)} one-dimensional patterns. For a single "
@@ -106,7 +108,7 @@ def warn_if_one_image(patterns: np.ndarray, name: str) -> None:
             "pass `volume[None]`, or cut it up with `load_patterns(volume, ndim=3, tile=...)`. "
             "Of a run, pass one frame.",
         )
-    elif patterns.ndim == 3 and is_disc(patterns):
+    elif patterns.ndim == 3 and not has_masks and is_disc(patterns):
         warn(
             f"`{name}` looks like a disc in an empty frame, as a round core does. To leave out "
             "the corners, use `load_patterns` with `tile` and `outside`."
@@ -131,15 +133,23 @@ def are_crops(patterns: np.ndarray, grey: bool = False) -> bool:
         z = Σ (count at the seam - mean count) / √Σ variance of the counts
 
     is then roughly standard normal. For grey fields, absolute differences are summed.
+    Under a mask, a cut's mean and variance are in proportion to its visible faces.
     """
     some = patterns[:: math.ceil(patterns.size / (4 * _CELLS))]
+    hidden = np.ma.getmaskarray(some)
+    some = np.asarray(some)
     excess = 0.0
     variance = 0.0
     for axis in range(1, some.ndim):
         other_axes = tuple(a for a in range(1, some.ndim) if a != axis)
         before = np.roll(some, 1, axis)
         unlike = np.abs(np.subtract(some, before, dtype=float)) if grey else some != before
-        counts = unlike.sum(axis=other_axes)  # shape (patterns, cuts). Cut 0 is the seam
-        excess += np.sum(counts[:, 0] - counts.mean(axis=1))
-        variance += counts.var(axis=1).sum()
+        visible = ~(hidden | np.roll(hidden, 1, axis))
+        # These have the shape (patterns, cuts). Cut 0 is the seam.
+        counts = unlike.sum(axis=other_axes, where=visible)
+        faces = visible.sum(axis=other_axes)
+        all_faces = np.maximum(faces.sum(axis=1), 1)
+        deviations = counts - faces * (counts.sum(axis=1) / all_faces)[:, None]
+        excess += deviations[:, 0].sum()
+        variance += np.sum(faces[:, 0] * np.sum(deviations**2, axis=1) / all_faces)
     return bool(excess > _SEAM_LIMIT * np.sqrt(variance))
