@@ -55,6 +55,12 @@ def _objects(levels: list[Any], index: np.ndarray) -> np.ndarray:
 
 
 register("grid", Grid, lambda grid: {"axes": grid.axes}, Grid)
+register(
+    "masked",
+    np.ma.MaskedArray,
+    lambda array: {"data": array.data, "mask": np.ma.getmaskarray(array)},
+    np.ma.MaskedArray,
+)
 _readers["objects"] = _objects
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -31,6 +31,8 @@ _LABEL_COLOURS: tuple[str, ...] = (
     "#88CCEE",
 )
 
+_HIDDEN = "#F4B6B6"  # a pale red, which no label and no grey has
+
 Shading = Literal["binary", "labels"] | tuple[float, float]  # or the range of grey values
 
 
@@ -50,7 +52,7 @@ def shading(patterns: Iterable[np.ndarray]) -> Shading:
     If any is a grey field, it is the range of all grey values. Otherwise it is "labels" if any
     has labels, and else "binary".
     """
-    listed = list(patterns)
+    listed = [np.ma.compressed(each) for each in patterns if np.ma.count(each)]
     names = {kind_name(each, "patterns") for each in listed}
     if "grey" not in names:
         return "labels" if "labels" in names else "binary"
@@ -71,24 +73,36 @@ def _as_labels(pattern: ArrayLike) -> np.ndarray:
     return labels
 
 
+def _as_array(pattern: Any, labels: bool) -> np.ndarray:
+    if isinstance(pattern, np.ma.MaskedArray):
+        return np.ma.MaskedArray(_as_array(pattern.filled(0), labels), pattern.mask)
+    return _as_labels(pattern) if labels else as_numbers(pattern, "patterns")
+
+
 def show(axes: Axes, pattern: np.ndarray, shades: Shading = "binary") -> None:
     """Draw a pattern, or the middle slice of a volume."""
-    if not isinstance(shades, str) and kind_name(pattern, "patterns") != "grey":
-        shades = shading([pattern])  # a mask beside the field that it came from
+    if not isinstance(shades, str) and isinstance(own := shading([pattern]), str):
+        shades = own  # a segmentation beside the field that it came from
     while pattern.ndim > 2:
         pattern = pattern[len(pattern) // 2]
-    picture = np.atleast_2d(pattern)
+    hidden = np.atleast_2d(np.ma.getmaskarray(pattern))
+    picture = np.atleast_2d(np.ma.filled(pattern, 0))
     # A small pattern shows each cell as a sharp square. A large one would show moiré that way.
     is_small = max(pattern.shape) <= 128
     low, high = (0, 1) if isinstance(shades, str) else shades
+    style: Any = {
+        "interpolation": "nearest" if is_small else "antialiased",
+        "aspect": "equal" if pattern.ndim == 2 else "auto",
+    }
     axes.imshow(
         coloured(picture) if shades == "labels" else picture,
         cmap="gray_r" if isinstance(shades, str) else "gray",
         vmin=low,
         vmax=high,
-        interpolation="nearest" if is_small else "antialiased",
-        aspect="equal" if pattern.ndim == 2 else "auto",
+        **style,
     )
+    if hidden.any():
+        axes.imshow(hidden[..., None] * to_rgba_array(_HIDDEN), **style)
     axes.set(xticks=[], yticks=[])
     axes.spines[:].set_visible(True)
 
@@ -106,7 +120,7 @@ def gallery(
     Parameters
     ----------
     patterns : iterable of array_like
-        The patterns, row by row. They may differ in shape.
+        The patterns, row by row. They may differ in shape. Masked cells are pale red.
     titles : sequence, optional
         Labels above the first patterns.
     columns : int, optional
@@ -130,7 +144,7 @@ def gallery(
             f"A gallery shows 1 to {_MOST} patterns, not {len(listed)}. "
             "Try `patterns[:6]`, or `[image]` for a single image."
         )
-    arrays = [_as_labels(p) if labels else as_numbers(p, "patterns") for p in listed]
+    arrays = [_as_array(pattern, labels) for pattern in listed]
     for each in arrays:
         check_shape(each.shape, "patterns")
     shades = "labels" if labels else shading(arrays)
