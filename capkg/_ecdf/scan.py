@@ -16,9 +16,9 @@ import numpy as np
 
 from .._measure.simulators import (
     Simulator,
+    check_kind,
     check_simulator,
     seeding_warning,
-    shared_kind,
     simulate_checked,
     warn_of_shared_keywords,
 )
@@ -220,7 +220,7 @@ def _try_out(
     executor: Executor | None,
 ) -> None:
     """Refuse a simulator of another kind of pattern, and warn of one that ignores its seed."""
-    shared_kind(simulator, points, cost_function(likelihood).kind, executor)
+    check_kind(simulator, points, cost_function(likelihood).kind, executor)
     middle = points[len(points) // 2]
     if warning := seeding_warning(simulator, middle, executor):
         checks.warn(warning)

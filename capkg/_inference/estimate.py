@@ -4,7 +4,7 @@ It takes the same steps as `sample`, with one round of simulations that covers t
 """
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any
 
@@ -26,7 +26,7 @@ from .methods.synthetic import on_grid as synthetic
 from .problem.arguments import Arguments
 from .problem.candidates import simulate_grid
 from .problem.problem import Problem
-from .problem.set_up import set_up
+from .problem.set_up import set_up_and_solve
 from .results.posterior import Posterior
 
 METHODS = {"synthetic": synthetic.infer, "abc": abc.infer}
@@ -45,6 +45,8 @@ def estimate(
     model: Automaton | Mixture | None = None,
     store: str | os.PathLike | None = None,
     method: str | None = None,
+    observe: Callable[..., ArrayLike] | None = None,
+    values: str | None = None,
     **fixed: Any,
 ) -> Posterior:
     """Estimate parameters on a grid, from one pattern or thousands.
@@ -53,7 +55,8 @@ def estimate(
     ----------
     patterns : array_like, shape (n, ...)
         The data: binary, labels, or grey fields. It sets the shape and
-        the porosity of the simulations.
+        the porosity of the simulations. In a masked array each pattern may have its own
+        mask, and the simulations get the same ones.
     grid : dict
         The values to try for each parameter, such as ``{"sigma": range(1, 13)}``.
     periodic : bool, optional
@@ -69,8 +72,9 @@ def estimate(
         gives the defaults for each kind of pattern.
     simulator : callable or Simulations, optional
         Your own ``simulator(n, *, seed, **parameters)``, in place of the automaton. It is
-        not told the data's shape or porosity. If it names `periodic`, `model`, `store` or
-        `method`, it gets what you pass for them. A run that gives NaN or None is impossible.
+        not told the data's shape or porosity. If it names `periodic`, `model`, `store`,
+        `method`, `observe` or `values`, it gets what you pass for them. A run that gives NaN
+        or None is impossible.
     executor : concurrent.futures.Executor, optional
         Where to simulate. Workers send back only summaries and four example patterns, and
         the result does not change.
@@ -81,6 +85,13 @@ def estimate(
     method : {"auto", "synthetic", "abc"}, optional
         By default a Gaussian synthetic likelihood, or ABC on learned summaries if a check
         finds that the summaries are far from Gaussian.
+    observe : callable, optional
+        Your ``observe(patterns, *, seed, **parameters)``, which does to each batch of
+        simulations what the instrument did to the data: noise, a filter, or a change of
+        resolution. It gets the parameters that it names, and the model gets the rest.
+    values : {"binary", "labels", "grey"}, optional
+        The kind of the patterns. By default two values are binary, a few whole numbers are
+        labels, and all else is grey. The result's `kind` says which was taken.
     **fixed
         Parameters that are known, such as ``steps=5``.
 
@@ -105,11 +116,12 @@ def estimate(
         model=model,
         store=store,
         method=method,
+        observe=observe,
+        values=values,
         fixed=fixed,
     )
     with checks.recorded_warnings() as warnings:
-        problem = set_up(patterns, Grid(grid), arguments)
-        posterior = _solve(problem)
+        posterior = set_up_and_solve(patterns, Grid(grid), arguments, _solve)
     posterior.warnings = warnings
     return posterior
 

@@ -12,7 +12,7 @@ An interval is then two quantiles of the draws (`results/fit.py`).
 """
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
@@ -39,7 +39,7 @@ from .problem.arguments import Arguments
 from .problem.prior import Prior
 from .problem.problem import Problem
 from .problem.rounds import first_round
-from .problem.set_up import set_up
+from .problem.set_up import set_up_and_solve
 from .results.sampled_posterior import SampledPosterior
 
 METHODS = {"synthetic": synthetic.infer, "abc": abc.infer, "ecdf": ecdf.infer}
@@ -58,6 +58,8 @@ def sample(
     model: Automaton | Mixture | None = None,
     store: str | os.PathLike | None = None,
     method: str | None = None,
+    observe: Callable[..., ArrayLike] | None = None,
+    values: str | None = None,
     **fixed: Any,
 ) -> SampledPosterior:
     """Draw from the posterior of up to six parameters, continuous or discrete.
@@ -82,7 +84,7 @@ def sample(
         true count before the work starts. An
         `EcdfLikelihood` gets 2000 subsets by default, or 100 for each bin if that is more.
         Finished `Simulations` are all used, whatever you pass here.
-    periodic, seed, features, executor, model, store, method, **fixed
+    periodic, seed, features, executor, model, store, method, observe, values, **fixed
         As for `estimate`.
     simulator : callable or Simulations, optional
         As for `estimate`. The porosity of its patterns counts as one more summary.
@@ -108,16 +110,15 @@ def sample(
         model=model,
         store=store,
         method=method,
+        observe=observe,
+        values=values,
         fixed=fixed,
     )
     with checks.recorded_warnings() as warnings:
         if isinstance(patterns, EcdfLikelihood):
-            problem = ecdf.set_up(patterns, Prior(prior), arguments)
+            posterior = _solve(ecdf.set_up(patterns, Prior(prior), arguments))
         else:
-            problem = set_up(patterns, Prior(prior), arguments)
-        # Matrices this small gain nothing from threads, and their number would change the bits.
-        with threadpool_limits(1, "blas"):
-            posterior = _solve(problem)
+            posterior = set_up_and_solve(patterns, Prior(prior), arguments, _solve)
     posterior.warnings = warnings
     return posterior
 
@@ -125,10 +126,14 @@ def sample(
 def _solve(problem: Problem[Prior]) -> SampledPosterior:
     [own_seed] = derive_seeds(problem.seed, Purpose.SAMPLE, 1)
     rng = np.random.default_rng(own_seed)
-    with progress("Sampling", problem.budget) as show:
-        problem = replace(problem, show_progress=show)
-        first = first_round(problem, rng)
-        choice = choose_over_prior(problem, first)
-        inference = METHODS[choice.method](problem, first, rng)
-    assessment = assess(problem, first, choice, inference)
-    return SampledPosterior(problem, inference, assessment, trials_for(problem, inference))
+    # Matrices this small gain nothing from threads, and their number would change the bits.
+    with threadpool_limits(1, "blas"):
+        with progress("Sampling", problem.budget) as show:
+            problem = replace(problem, show_progress=show)
+            first = first_round(problem, rng)
+            choice = choose_over_prior(problem, first)
+            inference = METHODS[choice.method](problem, first, rng)
+        assessment = assess(problem, first, choice, inference)
+        return SampledPosterior(
+            problem, inference, assessment, trials_for(problem, inference)
+        )

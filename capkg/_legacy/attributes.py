@@ -20,6 +20,7 @@ _FIT_DEFAULTS = {
     "method": "synthetic",
     "reason": "The release that made this result had no other method.",
     "homogeneity_pvalue": None,
+    "kind": None,
     "_fault": None,
     "_evidence": None,
     "_predictive": None,

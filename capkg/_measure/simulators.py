@@ -14,6 +14,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -168,35 +169,53 @@ def simulate_checked(
     return as_kind(patterns, _RESULT, kind)
 
 
-def _kinds(simulator: Simulator, n: int, point: Point, seed: int) -> set[str]:
-    patterns = successful_runs(simulator, n, seed, point | copied_arrays(simulator, point))
-    return {kind_name(pattern, _RESULT) for pattern in patterns}
+def _looks(look: Callable, simulate: Callable, n: int, point: Point, seed: int) -> list:
+    return [look(pattern) for pattern in simulate(n, seed, point)]
 
 
-def shared_kind(
-    simulator: Simulator, points: list[Point], kind: Kind, executor: Executor | None
-) -> tuple[str, int]:
-    """Name the kind that holds both the data and a simulator's patterns, and count the runs.
+def tried(
+    look: Callable[[np.ndarray], Any],
+    is_wanted: Callable[[Any], bool],
+    simulate: Callable[[int, int, Point], np.ndarray],
+    points: list[Point],
+    executor: Executor | None,
+) -> tuple[list[Any], int]:
+    """Look at a few runs, and at more if none is as wanted. Also return their number.
 
-    One pattern of labels may happen to hold only 0 and 1, in the data as in a simulation. So
-    the two conflict only if no simulated pattern is of the data's kind.
+    ``simulate(n, seed, point)`` gives the runs that succeed.
     """
-    found: set[str] = set()
+    found: list[Any] = []
     runs = 0
     for n, point_count in _KIND_ROUNDS:
         some = spread(points, point_count)
         tasks = list(zip(some, probe_seeds(len(some)), strict=True))
         runs += n * len(tasks)
         try:
-            found.update(*probe(partial(_kinds, simulator, n), tasks, executor))
+            found += chain(*probe(partial(_looks, look, simulate, n), tasks, executor))
         except Exception:  # it need not take this `n`, and any other error comes again
-            return kind.name, runs
-        if kind.name in found:
+            return [], runs
+        if any(map(is_wanted, found)):
             break
-    widest = max(found, key=rank_of, default=kind.name)
+    return found, runs
+
+
+def runs_on_copies(simulator: Simulator, n: int, seed: int, point: Point) -> np.ndarray:
+    """Return `successful_runs`, with copies of the arrays that a simulator might change."""
+    return successful_runs(simulator, n, seed, point | copied_arrays(simulator, point))
+
+
+def check_kind(
+    simulator: Simulator, points: list[Point], kind: Kind, executor: Executor | None
+) -> None:
+    """Raise if no simulated pattern is of the data's kind.
+
+    One pattern of labels may happen to hold only 0 and 1, so it takes no more than that.
+    """
+    look = partial(kind_name, name=_RESULT)
+    simulate = partial(runs_on_copies, simulator)
+    found, _ = tried(look, kind.name.__eq__, simulate, points, executor)
     if found and kind.name not in found:
-        raise other_kind(_RESULT, widest, kind)
-    return widest, runs
+        raise other_kind(_RESULT, max(found, key=rank_of), kind)
 
 
 def _global_states() -> tuple:
@@ -286,7 +305,7 @@ def traits(patterns: np.ndarray, kind: Kind) -> Traits:
     identical = len(patterns) > 1 and all(np.array_equal(patterns[0], p) for p in patterns)
     grey = kind.name == "grey"
     porosity = np.nan if grey else 1 - np.count_nonzero(patterns) / patterns.size
-    checksums = tuple(zlib.crc32(pattern.data) for pattern in patterns[:LOOKED_AT])
+    checksums = tuple(zlib.crc32(each.data) for each in np.asarray(patterns[:LOOKED_AT]))
     return Traits(identical, are_crops(patterns, grey), porosity, checksums)
 
 

@@ -26,6 +26,8 @@ class Purpose(IntEnum):
     PREDICTIVE = 9
     HOMOGENEITY = 30
     INDEPENDENCE = 31
+    OBSERVE = 32
+    NOISE = 33
 
 
 def resolve_seed(seed: object) -> int:

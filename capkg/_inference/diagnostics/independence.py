@@ -107,14 +107,14 @@ def explains_misfit(problem: Problem, inference: Inference) -> bool:
 def _standardised(patterns: np.ndarray) -> np.ndarray:
     """Return patterns of mean 0 and length 1, whose products are correlations.
 
-    Large patterns are thinned along each axis. A constant one gives zeros.
+    Large patterns are thinned along each axis. Hidden cells and constant patterns give zeros.
     """
     dims = patterns.ndim - 1
     stride = math.ceil((patterns[0].size / _MOST_CELLS) ** (1 / dims))
     thinned = patterns[:_MOST_RUNS, *[slice(None, None, stride)] * dims]
     rows = thinned.reshape(len(thinned), -1).astype(float)
-    varies = np.ptp(rows, axis=1, keepdims=True) > 0
-    rows -= rows.mean(axis=1, keepdims=True)
+    varies = np.asarray(rows.max(axis=1) > rows.min(axis=1))[:, None]
+    rows = np.ma.filled(rows - rows.mean(axis=1, keepdims=True), 0)
     lengths = np.linalg.norm(rows, axis=1, keepdims=True)
     rows = np.divide(rows, lengths, out=np.zeros_like(rows), where=varies & (lengths > 0))
     return rows.reshape(thinned.shape)

@@ -60,7 +60,12 @@ class PredictiveTest:
             # The first two predicted columns: a built-in model is told how the porosity varies.
             first = fitted - len(self.columns)
             two = slice(first, first + 2)
-            seen, simulated = _variation(data[:, two], runs[..., two], len(by_chance), rng)
+            pair = data[:, two], runs[..., two]
+            if (
+                self.runner.source.spreads_porosity
+            ):  # which is no scatter of the model's own
+                pair = _unexplained(data[:, :3], runs[..., :3], fitted=1)
+            seen, simulated = _variation(*pair, len(by_chance), rng)
             names += [f"variation of {name} between patterns" for name in self.columns[:2]]
             observed = np.r_[observed, seen]
             by_chance = np.hstack([by_chance, simulated])

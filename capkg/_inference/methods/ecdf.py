@@ -191,6 +191,12 @@ def _refuse_unused(arguments: Arguments) -> None:
         )
     if arguments.model is not None:
         raise ValueError("Give `model` or `simulator`, not both.")
+    for name in "observe", "values":
+        if getattr(arguments, name) is not None:
+            raise ValueError(
+                f"An EcdfLikelihood takes no `{name}`. Have the `simulator` return patterns "
+                "just like the data, or pass `sample` the patterns themselves."
+            )
     for name in "features", "periodic":
         if getattr(arguments, name) is not None and name not in arguments.fixed:
             raise ValueError(

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._measure.codes import labelled
 from ..._measure.measurements import Measurements
 from ..._storage import archive
 from ..._support.fingerprint import of_array
@@ -75,7 +76,10 @@ def _labelled(
 ) -> Evidence:
     means = problem.observed.summaries.mean(axis=0).tolist()
     summaries = dict(zip(problem.summary_names, means, strict=True))
-    fingerprint = of_array(problem.patterns)
+    conditions = problem.source.conditions
+    fingerprint = of_array(labelled(np.asarray(problem.patterns), conditions.kind))
+    if conditions.masks is not None:
+        fingerprint += of_array(conditions.masks)
     if not problem.source.predicts_porosity:
         return Evidence(value, None, fingerprint, summaries)
     of_porosity = _log_density_of_porosity(problem, points, bandwidth)

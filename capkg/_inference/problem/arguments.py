@@ -1,12 +1,13 @@
 """The keywords of `estimate` and `sample`, some of which may be meant for the simulator."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import Any
 
 from ..._measure.features import Key
+from ..._measure.kinds import PLURALS
 from ..._measure.simulators import Simulator, named_by, takes_any_keyword
 from ..._models.automaton import Automaton
 from ..._models.mixture import Mixture
@@ -15,12 +16,8 @@ from ..._support.grid import Point
 
 METHODS = "auto", "synthetic", "abc"
 
-_SHARED = (
-    "periodic",
-    "model",
-    "store",
-    "method",
-)  # a simulator may have these parameters too
+# A simulator may have these parameters too.
+_SHARED = "periodic", "model", "store", "method", "observe", "values"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,13 +33,15 @@ class Arguments:
     model: Automaton | Mixture | None
     store: str | os.PathLike | None
     method: str | None
+    observe: Callable[..., Any] | None
+    values: str | None
     fixed: Point
 
     def sorted_out(self, methods: Iterable[str] = METHODS) -> "Arguments":
         """Move to `fixed` the keywords that are meant for the simulator.
 
-        `model`, `store` and `method` are its alone if it names them, or if their values
-        cannot be ours. `periodic` says the same to both.
+        Each is its alone if it names it, or if the value cannot be ours. Only `periodic` says
+        the same to both.
         """
         given = {name: getattr(self, name) for name in _SHARED}
         theirs = {
@@ -61,14 +60,19 @@ class Arguments:
         return ours
 
     def _is_for_simulator(self, name: str, value: Any, methods: Iterable[str]) -> bool:
-        if name == "method" and name in getattr(self.model, "units", ()):
+        if name in ("method", "observe", "values") and name in getattr(
+            self.model, "units", ()
+        ):
             return True  # it sets the share of the mixture's unit of that name
         if self.simulator is None:
             return False
         if named_by(self.simulator, [name]):
             return True
-        if name == "method":
-            is_ours = isinstance(value, str) and value in methods
+        choices = {"method": methods, "values": PLURALS}
+        if name in choices:
+            is_ours = isinstance(value, str) and value in choices[name]
             return not is_ours and takes_any_keyword(self.simulator)
+        if name == "observe":
+            return not callable(value) and takes_any_keyword(self.simulator)
         our_types = {"model": Automaton | Mixture, "store": str | os.PathLike}
         return not isinstance(value, our_types.get(name, object))

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._measure.kinds import Kind
+from ..._measure.masks import hide, visible_porosities
+from ..._measure.summaries import porosities
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,8 @@ class Conditions:
     of_domains : bool
         Whether `porosities` have been replaced by estimates for the domains that crops were
         cut from.
+    masks : numpy.ndarray of bool, shape (n, *shape), optional
+        The hidden cells of each observed pattern.
     """
 
     shape: tuple[int, ...]
@@ -31,3 +35,19 @@ class Conditions:
     periodic: bool
     porosities: np.ndarray
     of_domains: bool = False
+    masks: np.ndarray | None = None
+
+    @classmethod
+    def of(cls, data: np.ndarray, kind: Kind, periodic: bool) -> "Conditions":
+        """Read the conditions from the data."""
+        if not isinstance(data, np.ma.MaskedArray):
+            return cls(data.shape[1:], kind, periodic, porosities(data, kind))
+        visible = visible_porosities(data, kind)
+        return cls(data.shape[1:], kind, periodic, visible, masks=np.ma.getmaskarray(data))
+
+    def masked(self, patterns: np.ndarray, seed: int) -> np.ndarray:
+        """Give simulations the data's masks in turn, from one that the seed picks."""
+        if self.masks is None:
+            return patterns
+        turns = (seed + np.arange(len(patterns))) % len(self.masks)
+        return hide(patterns, self.masks[turns], self.kind)

@@ -58,17 +58,21 @@ class FinishedRuns(FunctionSource):
             )
         return replace(self, space=space, kept=kept)
 
-    def patterns(self, point: Point, job: Job) -> np.ndarray:
+    def _true_patterns(self, point: Point, job: Job) -> np.ndarray:
         """Return the runs whose positions in the grid or the prior lie nearest."""
         if self.space is None:
-            return super().patterns(point, job)
-        found = nearest(self.space, self._runs, point, job.runs, job.seed)
-        return self._like_the_data(found)
+            return super()._true_patterns(point, job)
+        return nearest(self.space, self._runs, self._own(point), job.runs, job.seed)
 
     def check_parameters(self, space: str, values: dict[str, list[Any]]) -> None:
         """Raise unless the runs vary just the parameters of the grid or the prior."""
+        if self.observer and self.observer.names(values):
+            raise ValueError(
+                "With `Simulations`, the parameters of `observe` must be fixed. To infer "
+                "them, observe each run yourself, and list its values beside the others."
+            )
         varied = list(self._runs.parameters)
-        if self.fixed or set(values) != set(varied):
+        if self._own({}) or set(values) != set(varied):
             raise ValueError(
                 f"The `Simulations` vary {varied}, so `{space}` must name just those, "
                 f"and nothing can be fixed. It has {list(values)}."
@@ -97,7 +101,11 @@ class FinishedRuns(FunctionSource):
         quantiles = np.column_stack(columns)
         _warn_unless_uniform(list(prior.parameters), quantiles)
         measured = missing(len(runs.succeeded), len(summaries.names))
-        successful = summaries(self._like_the_data(runs.patterns))
+        seed = int(rng.integers(2**32)) if self.observer else 0
+        seen = self._observed(runs.patterns, seed, {})
+        if len(seen) < len(runs.patterns):
+            raise ValueError("`observe` returned NaN for some of the `Simulations`.")
+        successful = summaries(self._like_the_data(seen, seed))
         measured.with_porosity[runs.succeeded] = successful.with_porosity
 
         groups = neighbours(quantiles, min(group_size, len(quantiles) // 10))

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._measure.features import distinct
+from ..._measure.masks import as_shown
 from ..._measure.measurements import Measurements, concatenated, missing
 from ..._measure.summaries import Summaries
 from ..._running.tasks import evaluate
@@ -17,6 +18,7 @@ from ..._storage.upgradable import Upgradable
 from ..._support.grid import Point
 from ..._support.seeds import Purpose, derive_seeds
 from . import failures
+from .conditions import Conditions
 from .source import Job, Source
 from .table import SummaryTable, padded
 
@@ -120,13 +122,16 @@ def _of_first_batch(function: Callable, source: Source, *request: Any) -> Any:
 
 
 def examples(patterns: np.ndarray, source: Source, seed: int, point: Point) -> Examples:
-    """Return some observed patterns, and a simulation at the porosity of each."""
+    """Return some observed patterns, and a simulation with the porosity and mask of each."""
+    conditions = source.conditions
     seeds = derive_seeds(seed, Purpose.FIT, len(patterns))
     simulated = []
     for pattern, own_seed in zip(patterns, seeds, strict=True):
-        porosity = 1 - np.mean(pattern != 0)
-        alike = source.under(replace(source.conditions, porosities=np.array([porosity])))
+        alike = source.under(
+            Conditions.of(pattern[None], conditions.kind, conditions.periodic)
+        )
         batches = (alike.first_batch(point, 1, own_seed ^ k) for k in range(_TRIES))
         successes = (batch[0] for batch in batches if len(batch))
         simulated.append(next(successes, np.zeros_like(pattern)))
-    return patterns, np.array(simulated)
+    stack = np.array if conditions.masks is None else np.ma.stack
+    return as_shown(patterns, conditions.kind), as_shown(stack(simulated), conditions.kind)

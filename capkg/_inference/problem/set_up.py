@@ -4,18 +4,20 @@ Every check that is quick comes here, before the work starts.
 """
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..._measure import codes, masks
 from ..._measure.functions import order_warning
-from ..._measure.kinds import as_data, described
+from ..._measure.ids import ids_advice, look_like_ids
 from ..._measure.plausibility import warn_if_one_image
 from ..._measure.simulators import SEEDING_RUNS, warn_of_shared_keywords
-from ..._measure.summaries import Summaries, porosities
+from ..._measure.summaries import Summaries, declared_kind, summaries_for
 from ..._storage.store import PROBES, Store
 from ..._support import checks
 from ..._support.fingerprint import of_array
@@ -27,6 +29,7 @@ from .conditions import Conditions
 from .finished_runs import FinishedRuns
 from .function_source import FunctionSource
 from .model_source import ModelSource
+from .observer import Observer
 from .prior import Prior
 from .problem import Problem, Space
 from .run_count import planned_runs, warn_if_over_budget
@@ -34,6 +37,9 @@ from .runner import Request, Runner
 from .simulations import Simulations
 from .source import Job, Source
 
+Result = TypeVar("Result")
+
+_MOST_RESTARTS = 2  # from binary to labels, and from labels to grey
 _TRIED_QUANTILES = np.array([0.001, 0.1234, 0.5678, 0.999])
 _ORDER_POINTS = 3  # at which the order of a feature's values is looked at
 _ORDER_RUNS = 8  # at each of those
@@ -58,32 +64,69 @@ def outline_of(space: Grid | Prior) -> Outline:
     return Outline("prior", space.listed(quantiles), points, points)
 
 
-def set_up(patterns: ArrayLike, space: Space, arguments: Arguments) -> Problem[Space]:
-    """Check a call's arguments, measure the data, and try the source out."""
+def set_up_and_solve(
+    patterns: ArrayLike,
+    space: Space,
+    arguments: Arguments,
+    solve: Callable[[Problem[Space]], Result],
+) -> Result:
+    """Solve the problem. Start again if a run shows that the kind was guessed too narrowly.
+
+    A label may be so rare that neither the data nor the first trials hold it.
+    """
+    seen: list[np.ndarray] = []
+    while True:
+        try:
+            return solve(set_up(patterns, space, arguments, seen))
+        except codes.UnforeseenValuesError as error:
+            if not error.levels or len(seen) == _MOST_RESTARTS:
+                raise
+            seen.append(np.array(error.levels))
+
+
+def set_up(
+    patterns: ArrayLike, space: Space, arguments: Arguments, seen: Sequence[np.ndarray] = ()
+) -> Problem[Space]:
+    """Check a call's arguments, measure the data, and try the source out.
+
+    `seen` has the distinct values of runs that were made before.
+    """
     arguments = arguments.sorted_out()
     warn_of_shared_keywords(arguments.simulator, simulations=arguments.simulations)
     outline = outline_of(space)
-
-    data, kind = as_data(patterns, "patterns")
     periodic = arguments.periodic is None or checks.flag(arguments.periodic, "periodic")
-    conditions = Conditions(data.shape[1:], kind, periodic, porosities(data, kind))
     check_varied_once(outline, arguments.fixed)
-    source = source_of(conditions, arguments.fixed, arguments.simulator, arguments.model)
+
+    array, hidden = masks.split(patterns, "patterns")
+    declared = declared_kind(array, arguments.values, arguments.features)
+    data, kind = codes.settle(array, declared)
+    if kind.name == "grey" and not declared:
+        _object_to_ids(array, arguments)
+    source = source_of(
+        Conditions.of(data, kind, periodic),
+        arguments.fixed,
+        arguments.simulator,
+        arguments.model,
+        arguments.observe,
+    )
+    if source.observer is not None:
+        source.observer.check(arguments.fixed | outline.points[0])
     source.check_parameters(outline.name, outline.values)
     warn_of_shared_keywords(
         arguments.simulator, features=arguments.features, executor=arguments.executor
     )
 
     # Data of 0 and 1 may be labels or grey values, which only the simulations can tell.
+    levels: list[np.ndarray]
     kind_runs = 0
-    if np.asarray(patterns).dtype != bool:
-        widest, kind_runs = source.widest_kind(outline.points, arguments.executor)
-        if widest != kind.name:
-            data = np.ascontiguousarray(patterns, float if widest == "grey" else np.uint8)
-            kind = described(data, widest)
-            source = source.under(replace(conditions, kind=kind))
+    if array.dtype != bool or seen:
+        levels, kind_runs = source.levels(outline.points, kind.name, arguments.executor)
+        data, kind = codes.settle(array, declared, [*levels, *seen], source.maker)
+    if hidden is not None:
+        data = masks.hide(data, hidden, kind)
+    source = source.under(Conditions.of(data, kind, periodic))
 
-    summaries = Summaries(arguments.features, periodic, data[0], kind)
+    summaries = summaries_for(data, arguments.features, periodic, kind)
     warn_if_one_image(data, "patterns")
     runner = Runner(source, summaries, arguments.executor)
     problem = Problem(data, summaries(data), space, runner, arguments.method or "auto")
@@ -101,15 +144,30 @@ def set_up(patterns: ArrayLike, space: Space, arguments: Arguments) -> Problem[S
     return _without_outside_runs(problem)  # last, since a store knows all the runs
 
 
-def source_of(conditions: Conditions, fixed: Point, simulator: Any, model: Any) -> Source:
-    """Return the source that the arguments `simulator` and `model` stand for."""
+def source_of(
+    conditions: Conditions, fixed: Point, simulator: Any, model: Any, observe: Any = None
+) -> Source:
+    """Return the source that the arguments `simulator`, `model` and `observe` stand for."""
+    observer = None if observe is None else Observer(observe)
     if simulator is None:
-        return ModelSource(conditions, fixed, model)
+        return ModelSource(conditions, fixed, model, observer=observer)
     if model is not None:
         raise ValueError("Give `model` or `simulator`, not both.")
     if isinstance(simulator, Simulations):
-        return FinishedRuns(conditions, fixed, simulator)
-    return FunctionSource(conditions, fixed, simulator)
+        return FinishedRuns(conditions, fixed, simulator, observer=observer)
+    return FunctionSource(conditions, fixed, simulator, observer=observer)
+
+
+def _object_to_ids(data: np.ndarray, arguments: Arguments) -> None:
+    """Refuse ids for a built-in model, and warn if a built-in feature takes them as grey."""
+    features = arguments.features
+    are_own = isinstance(features, list | tuple) and all(map(callable, features))
+    is_built_in = arguments.simulator is None and arguments.observe is None
+    if (are_own and not is_built_in) or not look_like_ids(data):
+        return
+    if is_built_in:
+        raise ValueError(ids_advice("patterns"))
+    checks.warn(f'{ids_advice("patterns")} If they are measurements, pass `values="grey"`.')
 
 
 def check_varied_once(outline: Outline, fixed: Point) -> None:
@@ -120,10 +178,11 @@ def check_varied_once(outline: Outline, fixed: Point) -> None:
 
 def trial_runs(outline: Outline, arguments: Arguments, patterns_in_a_run: int = 1) -> int:
     """Count the patterns that `with_seeding_checked` and `with_seed_and_store` simulate."""
+    seeding = SEEDING_RUNS * (1 if arguments.observe is None else 2)
     if arguments.store is None:
-        return SEEDING_RUNS
+        return seeding
     probes = _PROBE_RUNS * len(spread(outline.points, PROBES))
-    return SEEDING_RUNS + probes * patterns_in_a_run
+    return seeding + probes * patterns_in_a_run
 
 
 def with_seeding_checked(problem: Problem[Space], outline: Outline) -> Problem[Space]:
@@ -181,6 +240,10 @@ def with_seed_and_store(
         "the code": (simulator, arguments.features),
         "what is simulated": runner.call(partial(_probe, source, runner.summaries), probes),
     }
+    if source.observer is not None:
+        identity["the observation"] = source.observer.function
+    if source.conditions.masks is not None:
+        identity["the masks"] = source.conditions.masks
     store = Store(arguments.store, identity, arguments.seed)
     return replace(problem, seed=store.seed, runner=replace(runner, store=store))
 
@@ -188,7 +251,10 @@ def with_seed_and_store(
 def _probe(source: Source, summaries: Summaries, point: Point, seed: int) -> list[str]:
     """Return the fingerprints of two runs and of their summaries."""
     observed = source.conditions.porosities
-    porosity = math.fsum(observed) / len(observed)
+    is_grey = (
+        source.conditions.kind.name == "grey"
+    )  # then a model's porosity is not known yet
+    porosity = 0.5 if is_grey else math.fsum(observed) / len(observed)
     patterns = source.patterns(point, Job(porosity, _PROBE_RUNS, seed))
     if not len(patterns):
         return []

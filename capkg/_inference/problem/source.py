@@ -8,14 +8,16 @@ uses only what this class declares.
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
+from ..._measure import codes, simulators
 from ..._measure.summaries import Summaries
 from ..._support.grid import Grid, Point
 from .conditions import Conditions
+from .observer import Observer
 from .prior import Prior
 from .table import SummaryTable
 
@@ -38,10 +40,15 @@ class Plan(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Source(ABC):
-    """Makes patterns that share the data's `conditions`, with the `fixed` parameters."""
+    """Makes patterns that share the data's `conditions`, with the `fixed` parameters.
+
+    A run takes three steps: the model or the simulator makes it, the `observer` changes it if
+    there is one, and it gets the data's shape, kind and masks.
+    """
 
     conditions: Conditions
     fixed: Point
+    observer: Observer | None = field(default=None, kw_only=True)
 
     #: Whether the porosity is an outcome to predict. Otherwise the source is told it.
     predicts_porosity: ClassVar[bool]
@@ -61,8 +68,12 @@ class Source(ABC):
         """Split the work for at least `count` patterns into calls that fit in memory."""
 
     @abstractmethod
-    def patterns(self, point: Point, job: Job) -> np.ndarray:
-        """Do one job, and return the patterns of the runs that did not fail."""
+    def _true_patterns(self, point: Point, job: Job) -> np.ndarray:
+        """Return the runs of one job that did not fail, as they are made."""
+
+    @abstractmethod
+    def _cut(self, patterns: np.ndarray) -> np.ndarray:
+        """Return patterns in the data's shape."""
 
     @abstractmethod
     def takes_whole_numbers(self, name: str, values: list[Any]) -> bool:
@@ -72,6 +83,15 @@ class Source(ABC):
     def identity(self) -> tuple[Any, Any]:
         """Return the model and the simulator that were given, for a store to know it by."""
 
+    @property
+    def maker(self) -> str:
+        """What messages call the patterns of a user's function."""
+        return "observe(...)" if self.observer else "simulator(...)"
+
+    def patterns(self, point: Point, job: Job) -> np.ndarray:
+        """Do one job, and return the patterns of the runs that did not fail."""
+        return self._like_the_data(self._seen_patterns(point, job), job.seed)
+
     def first_batch(self, point: Point, count: int, seed: int) -> np.ndarray:
         """Return the patterns of the first job towards `count` of them."""
         return self.patterns(point, self.jobs(point, count, seed)[0])
@@ -80,7 +100,34 @@ class Source(ABC):
         """Return this source with other conditions."""
         return replace(self, conditions=conditions)
 
+    def _seen_patterns(self, point: Point, job: Job) -> np.ndarray:
+        return self._observed(self._true_patterns(point, job), job.seed, point)
+
+    def _observed(self, patterns: np.ndarray, seed: int, point: Point) -> np.ndarray:
+        if self.observer is None or not len(patterns):
+            return patterns
+        return self.observer(patterns, seed, {**self.fixed, **point})
+
+    def _like_the_data(self, patterns: np.ndarray, seed: int) -> np.ndarray:
+        if not len(patterns):
+            return np.empty((0, *self.conditions.shape), np.uint8)
+        patterns = codes.like_the_data(
+            self._cut(patterns), self.maker, self.conditions.kind
+        )
+        return self.conditions.masked(patterns, seed)
+
+    def _own(self, point: Point) -> Point:
+        """Return a point with the fixed parameters, and without those of the observer."""
+        everything = {**self.fixed, **point}
+        taken = self.observer.names(everything) if self.observer else []
+        return {name: value for name, value in everything.items() if name not in taken}
+
     # The rest has answers that suit most sources.
+
+    @property
+    def spreads_porosity(self) -> bool:
+        """Whether its runs differ in porosity on purpose, more than the data do."""
+        return False
 
     @property
     def needs_pilot(self) -> bool:
@@ -91,18 +138,24 @@ class Source(ABC):
         """Return conditions that need no further pilot for the points around this one."""
         return self.conditions
 
-    def widest_kind(
-        self, points: list[Point], executor: Executor | None
-    ) -> tuple[str, int]:
-        """Name the kind of pattern that holds both the data and the runs at these points.
+    def levels(
+        self, points: list[Point], kind: str, executor: Executor | None
+    ) -> tuple[list[np.ndarray], int]:
+        """Return the distinct values of each of a few runs, and how many runs that took.
 
-        Also return the number of runs that it took to find out.
+        `kind` is the one that the data seem to have.
         """
-        return self.conditions.kind.name, 0
+        return [np.array([0.0, 1.0])] if kind == "binary" and not self.observer else [], 0
 
     def seeding_warning(self, point: Point, executor: Executor | None) -> str:
         """Say how its randomness fails to come from the seed, if it does."""
-        return ""
+        if self.observer is None:
+            return ""
+        found = simulators.seeding_warning(self._as_simulator, point, executor)
+        return found.replace("`simulator`", "`observe`")
+
+    def _as_simulator(self, n: int, /, *, seed: int, **point: Any) -> np.ndarray:
+        return self._seen_patterns(point, Job(porosity=0.5, runs=n, seed=seed))
 
     def within(self, space: Grid | Prior) -> Self:
         """Return this source without the finished runs that a grid or a prior rules out."""

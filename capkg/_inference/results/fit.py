@@ -16,6 +16,13 @@ from ..problem.problem import Problem
 from ..problem.runner import Examples
 from .predictive_check import PredictiveCheck
 
+_NOUNS = {
+    "binary": "binary pattern{}",
+    "labels": "pattern{} of labels",
+    "grey": "grey field{}",
+    None: "pattern{}",
+}
+
 
 class Fit(Tabulated, Saved):
     """A model, fitted to some patterns. `Posterior` documents the attributes."""
@@ -26,6 +33,7 @@ class Fit(Tabulated, Saved):
         "homogeneity_pvalue",
         "discrepancies",
         "seed",
+        "kind",
         "method",
         "reason",
         "warnings",
@@ -42,15 +50,15 @@ class Fit(Tabulated, Saved):
         self.homogeneity_pvalue = assessment.homogeneity_pvalue
         self.discrepancies = assessment.discrepancies
         self.seed = problem.seed
+        self.kind: str | None = problem.source.conditions.kind.name
         self.method = assessment.choice.method
         self.reason = assessment.choice.reason
         self.warnings: list[str] = []
         self._count = len(problem.patterns)
         self._fault = assessment.fault
         self._evidence = assessment.evidence
-        self._predictive = (
-            assessment.predictive
-        )  # it needs the simulator, so no file holds it
+        # It needs the simulator, so no file holds it.
+        self._predictive = assessment.predictive
 
     def mean(self, name: str) -> float:
         """Return the posterior mean of one parameter.
@@ -154,7 +162,8 @@ class Fit(Tabulated, Saved):
         return headline, ""
 
     def _table(self) -> Table:
-        patterns = "1 pattern" if self._count == 1 else f"{self._count} patterns"
+        plural = "" if self._count == 1 else "s"
+        patterns = f"{self._count} {_NOUNS[self.kind].format(plural)}"
         note = f"(fit p = {self.fit_pvalue:.2g}; {patterns}, seed {self.seed})"
         if self.method != "synthetic":
             note += f"\n{self.reason}"

@@ -49,6 +49,9 @@ class Posterior(Fit, kind="posterior"):
         in a result that an older release stored.
     discrepancies : dict of float
         For each summary, the data less the best fit, in standard errors.
+    kind : str or None
+        What the patterns were taken for: "binary", "labels" or "grey". It is None in a result
+        that an older release stored.
     method : str
         "synthetic" or "abc".
     reason : str
