@@ -16,7 +16,7 @@ from ..problem import failures
 from ..problem.problem import Problem
 from ..problem.runner import EXAMPLES, Examples, examples
 from ..problem.table import SummaryTable
-from . import homogeneity, independence, misfit, on_grid, over_prior
+from . import homogeneity, independence, misfit, on_grid, over_prior, pixel_noise
 from .homogeneity import HETEROGENEOUS
 from .misfit import Fault
 from .predictive import PredictiveTest, predictive_test
@@ -65,6 +65,8 @@ def assess(
             fault = misfit.IGNORED_SEED
         else:
             fault = of_space.explain_misfit(problem, inference)
+            if pixel_noise.explains_misfit(problem, inference):
+                fault = _followed_by(fault, pixel_noise.REMARK)
             if dependent:
                 fault = _followed_by(fault, independence.DEPENDENT.message)
             elif differ:
