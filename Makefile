@@ -76,6 +76,7 @@ calibration: $(call with,calibration)  ## the accuracy and coverage of capkg.est
 	CAPKG_PROGRESS=0 $(BIN)/python -m benchmarks.exact
 	CAPKG_PROGRESS=0 $(BIN)/python -m benchmarks.ecdf_sampling
 	CAPKG_PROGRESS=0 $(BIN)/python -m benchmarks.known_posteriors
+	CAPKG_PROGRESS=0 $(BIN)/python -m benchmarks.imperfect
 
 node_modules/ready: package.json
 	npm install --silent --no-package-lock --no-audit --no-fund
