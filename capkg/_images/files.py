@@ -2,9 +2,11 @@
 
 import gzip
 import io
+import math
 import os
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path, PurePath, PurePosixPath, PureWindowsPath
 from typing import IO, NamedTuple
@@ -15,16 +17,25 @@ from . import names
 from .limits import Refused, check_bytes, read_whole, reading
 
 
-class Hints(NamedTuple):
+@dataclass(frozen=True)
+class Hints:
     """What the user says of files that do not say it themselves.
 
-    `shape`, `dtype` and `key` are the arguments of `load_patterns`, after their checks.
+    `shape`, `dtype`, `key` and `values` are the arguments of `load_patterns`, after their
+    checks. A reader that acts on one of the first three adds its name to `used`.
     """
 
     shape: tuple[int, ...] | None = None
     dtype: np.dtype | None = None
     key: str | None = None
+    values: str = "binary"
     has_gaps: bool = False  # whether an empty cell of a table is NaN
+    used: set[str] = field(default_factory=set)
+
+    def fills(self, shape: Sequence[int]) -> bool:
+        """Tell whether an array of this shape is a list of the cells of `self.shape`."""
+        is_list = sum(side > 1 for side in shape) == 1
+        return is_list and math.prod(shape) == math.prod(self.shape or (0,))
 
 
 class File(NamedTuple):
@@ -97,6 +108,7 @@ def _members(file: File, hints: Hints) -> Iterator[File]:
         )
     if array in members:
         wanted: list[PurePath] = [array]
+        hints.used.add("key")
     else:
         wanted = names.wanted(list(members), file.name, raw=hints.shape is not None)
     for name in wanted:

@@ -48,7 +48,8 @@ def load_patterns(
         What a file declares as missing is outside too. Tiles that touch the outside are
         dropped, unless `masked`.
     shape : tuple of int, optional
-        The sides (z, y, x) or (y, x) of a raw file, or of a text file's list of numbers.
+        The sides (z, y, x) or (y, x) of a raw file, or of an image that is stored as one
+        column or list of numbers.
     dtype : data-type, optional
         The type of a raw file's pixels, "uint8" by default. Big-endian is like ">u2".
     key : str, optional
@@ -89,9 +90,10 @@ def load_patterns(
     ndim = checks.whole_number(ndim, "ndim", 2, 3)
     sides = None if tile is None else _sides(tile, ndim)
     has_gaps = masked or (isinstance(excluded, list) and masks.has_nan(excluded))
-    hints = _hints(shape, dtype, key)._replace(has_gaps=has_gaps)
+    hints = _hints(shape, dtype, key, values, has_gaps)
 
     pictures = sources.pictures(source, hints)
+    _warn_of_unused(hints, pictures)
     if masked:
         pictures = [hiding(each, equal_to(each.values, np.nan)) for each in pictures]
     pixels = sum(picture.values.size for picture in pictures)
@@ -135,7 +137,37 @@ def load_patterns(
 
 def _declared_missing(pictures: Sequence[Picture]) -> str:
     """Return a note for messages, if a file has put some of its own cells outside."""
-    return next((f" {each.name} {each.missing}" for each in pictures if each.missing), "")
+    for picture in pictures:
+        if picture.missing:
+            return f" Note that {picture.name} {picture.missing}"
+    return ""
+
+
+def _warn_of_unused(hints: Hints, pictures: Sequence[Picture]) -> None:
+    """Warn of `shape`, `dtype` or `key`, if no file needs it and the files do not match it."""
+    name = pictures[0].name
+    stored = pictures[0].values
+    if hints.shape is not None and "shape" not in hints.used:
+        sides = [side for side in stored.shape if side > 1]
+        given = [side for side in hints.shape if side > 1]
+        if given not in (sides, [len(pictures), *sides]):
+            checks.warn(
+                f"`shape={hints.shape}` has no effect, since {name} has the shape "
+                f"{tuple(sides)} of its own. Leave it out. To cut patterns up, pass `tile`."
+            )
+    if (
+        hints.dtype is not None
+        and "dtype" not in hints.used
+        and hints.dtype != stored.dtype
+    ):
+        checks.warn(
+            f'`dtype="{hints.dtype}"` has no effect, since {name} is no raw file. Leave it out.'
+        )
+    if hints.key is not None and "key" not in hints.used:
+        checks.warn(
+            f"`key={hints.key!r}` has no effect, since {name} has no named arrays or columns "
+            "to choose from. Leave it out."
+        )
 
 
 def _sides(tile: int | Sequence[int], ndim: int) -> tuple[int, ...]:
@@ -148,7 +180,7 @@ def _sides(tile: int | Sequence[int], ndim: int) -> tuple[int, ...]:
     return tuple(checks.whole_number(side, "tile", 3) for side in sides)
 
 
-def _hints(shape: Any, dtype: Any, key: object) -> Hints:
+def _hints(shape: Any, dtype: Any, key: object, values: str, has_gaps: bool) -> Hints:
     """Check the arguments that describe a file."""
     if shape is not None:
         is_sequence = isinstance(shape, tuple | list) or np.ndim(shape) == 1
@@ -167,4 +199,4 @@ def _hints(shape: Any, dtype: Any, key: object) -> Hints:
             raise TypeError(wrong)
     if not isinstance(key, str | None):
         raise TypeError(f"`key` must be the name of an array, not {checks.shown(key)}.")
-    return Hints(shape, dtype, key)
+    return Hints(shape, dtype, key, values, has_gaps)

@@ -30,6 +30,7 @@ UNREAD = {
         (".vtk .vti", "VTK", "Save it as MetaImage, in ParaView say"),
         (".txm .txrm .czi", "Zeiss", _VIEWER),
         (".vgi .vgl", "VGStudio", _VIEWER),
+        (".cdf", "classic NetCDF", "Convert it with `nccopy -k nc4`, or save a GeoTIFF"),
         (".mrc", "MRC", _VIEWER),
         (".xlsx .xls .ods", "spreadsheet", "Save the sheet as CSV"),
         (".pkl .pickle", "pickle", "Nothing is unpickled. Save the array with numpy.save"),
@@ -72,6 +73,7 @@ def wanted(names: Sequence[PurePath], within: object, raw: bool) -> list[PurePat
     """
     visible = sorted((name for name in names if not _is_hidden(name)), key=natural)
     kinds = [_USUAL, _VOLUMES, _SIMPLE, RAW, {".csv", ".tsv"}, TEXT]  # the likeliest first
+    kinds += [{".nc"}, {".xyz"}]
     if raw:
         kinds.insert(0, RAW)
     present = {suffix(name) for name in visible}

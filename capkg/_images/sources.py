@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePath
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from .._measure.patterns import as_numbers
 from .._support import checks
 from . import files, formats, names
 from .files import File, Hints
-from .formats import hdf5, pillow
+from .formats import hdf5, netcdf, pillow
 from .limits import check_bytes, check_pixels, read_whole, reading
 from .picture import Picture, from_array
 
@@ -68,7 +68,7 @@ def _of_image(image: Any, name: PurePath, hints: Hints) -> list[Picture]:
     if path and getattr(image, "tile", None):  # not loaded yet, and we read files better
         return _one(path, name, hints)
     with reading(name):
-        return list(pillow.frames(name, image))
+        return list(pillow.frames(name, image, hints))
 
 
 def _one(source: Any, name: PurePath, hints: Hints) -> list[Picture]:
@@ -79,13 +79,15 @@ def _one(source: Any, name: PurePath, hints: Hints) -> list[Picture]:
         return _of_image(source, name, hints)
     elif _is(source, "h5py", "Dataset"):
         with reading(name):
-            return [hdf5.picture(name, source)]
+            return [hdf5.picture(name, source, hints)]
     elif hasattr(source, "__array__") or isinstance(source, list | tuple):
         if not isinstance(source, np.ndarray):  # it may be far larger than memory
             check_pixels(name, math.prod(getattr(source, "shape", ())), 8)
         masked = np.ma.isMaskedArray(source)
         values = as_numbers(np.asarray(source) if masked else source, "source")
-        return [from_array(name, np.ma.asanyarray(source) if masked else values)]
+        if _is(source, "xarray", "DataArray"):
+            return [netcdf.picture(name, values, cast(Any, source).attrs, hints)]
+        return [from_array(name, np.ma.asanyarray(source) if masked else values, hints)]
     elif hasattr(source, "read"):
         opened = _in_stream(source, name, hints)
     else:
@@ -146,7 +148,7 @@ def _of_run(run: Iterator[tuple[Any, PurePath]], hints: Hints) -> list[Picture]:
     for _ in itertools.chain([image], run):
         with reading(name):
             places.append(image.tell())
-            visited.append(pillow.frame(name, image))
+            visited.append(pillow.frame(name, image, hints))
     if len(set(places)) > 1:
         return whole if places == list(range(count)) else visited
     # A list that was made beforehand has the image at one frame throughout.

@@ -159,7 +159,7 @@ def inside(patterns: np.ndarray, are_tiles: bool, cause: str) -> np.ndarray:
         raise ValueError(f"Every {noun} touches the outside. {remedy}")
     sample = patterns.size - np.count_nonzero(_outside(patterns))
     lost = 1 - kept.sum() * patterns[0].size / sample
-    if lost > 0.5:
+    if lost > 0.5 or (cause and not are_tiles):  # nobody asked to lose a whole image
         warn(
             f"{np.sum(~kept)} of {len(kept)} {noun}s touch the outside and are dropped, "
             f"with {lost:.0%} of the sample. {remedy}"

@@ -30,6 +30,7 @@ _SIGNATURES: list[tuple[bytes, str | Callable[[File, Hints], Iterator[Picture]]]
     (rb"# (AmiraMesh|Avizo)", ".am"),
     (rb".{128}DICM", ".dcm"),
     (rb".{344}n[+i]1\0", ".nii"),
+    (rb"CDF[\x01\x02\x05]", ".cdf"),
     (rb"# vtk DataFile", ".vtk"),
 ]
 

@@ -19,7 +19,8 @@ def npy(file: File, hints: Hints) -> Iterator[Picture]:
     first_version = form.read_magic(file.stream) == (1, 0)
     header = form.read_array_header_1_0 if first_version else form.read_array_header_2_0
     shape, _, dtype = header(file.stream)
-    if len(shape) < 2 and file.name.parent.suffix.lower() == ".npz" and not dtype.hasobject:
+    is_list = len(shape) < 2 and not hints.fills(shape)
+    if is_list and file.name.parent.suffix.lower() == ".npz" and not dtype.hasobject:
         return  # a note beside the patterns, such as their σ
     if dtype.kind not in "biuf":
         raise Refused(
@@ -29,7 +30,7 @@ def npy(file: File, hints: Hints) -> Iterator[Picture]:
     check_pixels(file.name, math.prod(shape), dtype.itemsize)
     check_promise(file.name, math.prod(shape) * dtype.itemsize, bytes_left(file.stream))
     file.stream.seek(0)
-    yield from_array(file.name, form.read_array(file.stream, allow_pickle=False))
+    yield from_array(file.name, form.read_array(file.stream, allow_pickle=False), hints)
 
 
 def cube(count: int) -> tuple[int, int, int] | None:
@@ -71,6 +72,7 @@ def raw(file: File, hints: Hints) -> Iterator[Picture]:
             f"{file.name} has {size:,} bytes, but `shape={hints.shape}` of {dtype} takes "
             f"{needed:,}. One of them is wrong, or the file is truncated. {_advice(size)}"
         )
+    hints.used.update(["shape", "dtype"])
     yield Picture(
         file.name, np.frombuffer(file.stream.read(), dtype).reshape(hints.shape), "array"
     )

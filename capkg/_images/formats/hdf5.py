@@ -1,4 +1,4 @@
-"""HDF5, as ilastik, Dragonfly and MATLAB 7.3 write it.
+"""HDF5, as ilastik, Dragonfly, NetCDF-4 and MATLAB 7.3 write it.
 
 A file is a tree of named datasets. MATLAB stores each variable as one, and a cell array as a
 dataset of references to others.
@@ -13,9 +13,10 @@ import numpy as np
 
 from ..files import File, Hints
 from ..limits import Refused, check_pixels, check_promise
-from ..picture import Picture, from_array
+from ..picture import Picture
+from . import netcdf
 from .extra import library
-from .variables import Variable, chosen
+from .variables import Variable, chosen, from_matlab
 
 _MOST_CELLS = 10**5  # of a MATLAB cell array
 
@@ -29,13 +30,19 @@ def _axes(dataset: Any) -> str:
     return "".join(labels).upper() if all(len(label) == 1 for label in labels) else ""
 
 
-def picture(name: PurePath, dataset: Any) -> Picture:
+def picture(name: PurePath, dataset: Any, hints: Hints) -> Picture:
     """Read one dataset of an open file."""
     chunk_size = int(np.prod(dataset.chunks or 0))  # a chunk may be larger than its dataset
     check_pixels(name, max(dataset.size, chunk_size), dataset.dtype.itemsize)
     if "MATLAB_class" in dataset.attrs:  # it stores the axes in reverse
-        return from_array(name, dataset[()].T)
-    return from_array(name, np.asarray(dataset[()]), _axes(dataset))
+        return from_matlab(name, dataset[()].T, hints)
+    attributes = dataset.attrs
+    # NetCDF fills unwritten cells, also if it does not name the value. Bytes are exempt.
+    is_filled = "_Netcdf4Coordinates" in attributes and dataset.dtype.itemsize > 1
+    fill = dataset.fillvalue if is_filled and dataset.fillvalue else None
+    return netcdf.picture(
+        name, np.asarray(dataset[()]), attributes, hints, _axes(dataset), fill
+    )
 
 
 def _numeric(h5py: Any, item: Any, depth: int = 0) -> Iterator[Any]:
@@ -63,8 +70,8 @@ def read(file: File, hints: Hints) -> Iterator[Picture]:
 
     with h5py.File(file.stream, "r") as opened:
         opened.visititems(note)
-        key = chosen(file.name, variables, hints.key)
-        check_pixels(file.name, variables[key].size, 1)
+        key = chosen(file.name, variables, hints)
+        check_pixels(file.name, variables[key].size(hints), 1)
         for dataset in _numeric(h5py, opened[key]):
             if dataset.is_virtual or dataset.external:
                 raise Refused(
@@ -74,5 +81,5 @@ def read(file: File, hints: Hints) -> Iterator[Picture]:
             may_be_sparse = dataset.chunks and stored  # unwritten chunks are all fill
             if not may_be_sparse:
                 check_promise(file.name, dataset.nbytes, stored)
-            if variables[key].counts(dataset.shape):
-                yield picture(file.name, dataset)
+            if variables[key].counts(dataset.shape, hints):
+                yield picture(file.name, dataset, hints)

@@ -5,21 +5,28 @@ are evenly spaced. All text arrives here in lower case.
 """
 
 import math
+import re
 from pathlib import PurePath
 
 import numpy as np
 
 from ..._support.checks import shown, warn
+from ..files import Hints
 from ..limits import Refused, check_pixels
+from ..names import suffix
+from ..picture import Picture, hiding
 
 WIDEST = 16  # columns
+HAS_NA = "has cells that are NA, and so outside."
 
 # The names by which a column is known as the slices, the rows or the columns of the image.
 _AXES = (
     {"z", "k", "slice", "layer", "depth", "t", "time", "step", "frame"},
-    {"y", "i", "row", "rows", "line"},
-    {"x", "j", "col", "cols", "column"},
+    {"y", "i", "row", "rows", "line", "lat", "latitude", "northing"},
+    {"x", "j", "col", "cols", "column", "lon", "longitude", "easting"},
 )
+# The names that pandas, xarray and R give to an array's axes, in their order.
+_NUMBERED_AXIS = re.compile(r"(level_|dim_|var)\d")
 _WORDS = {"y": 1, "yes": 1, "t": 1, "n": 0, "no": 0, "f": 0, "na": math.nan, "": math.nan}
 
 
@@ -44,6 +51,8 @@ def _indices(cells: np.ndarray) -> np.ndarray | None:
     tenth of a step, since files hold rounded numbers.
     """
     values = _numbers(cells)
+    if values is None:  # R names the columns of a matrix V1, V2 and so on
+        values = _numbers(np.char.lstrip(cells, "vx"))
     if values is None or not np.isfinite(values).all():
         return None
     gaps = np.diff(np.unique(values))
@@ -77,7 +86,22 @@ def _unnamed_axes(columns: list[np.ndarray]) -> list[int]:
 
 
 def _axes_named_in(row: list[str]) -> int:
-    return sum(not spellings.isdisjoint(row) for spellings in _AXES)
+    numbered = sum(bool(_NUMBERED_AXIS.fullmatch(cell)) for cell in row)
+    return numbered + sum(not spellings.isdisjoint(row) for spellings in _AXES)
+
+
+def _is_header(rows: list[list[str]], i: int) -> bool:
+    """Tell whether a row holds names, though they end in digits."""
+    row = rows[i]
+    model = rows[len(rows) // 2]
+    counted = [cell for cell in row if cell]
+    is_first = i == 0 or sum(map(bool, rows[i - 1])) < len(counted)
+    if is_first and counted == list(map(str, range(len(counted)))):  # as pandas names them
+        return True
+    pairs = zip(row[:-1], model[:-1], strict=True)
+    return any(
+        _number(cell) is None and _number(usual) is not None for cell, usual in pairs
+    )
 
 
 def _split(rows: list[list[str]]) -> tuple[list[str], list[np.ndarray]]:
@@ -89,6 +113,8 @@ def _split(rows: list[list[str]]) -> tuple[list[str], list[np.ndarray]]:
         for i, row in enumerate(rows)
         if len(row) == width and sum(cell[-1:].isdigit() for cell in row) > 1
     ]
+    while body and _is_header(rows, body[0]):
+        del body[0]
     if not body:
         return [], []
     inner = rows[body[0] : body[-1] + 1]
@@ -99,34 +125,57 @@ def _split(rows: list[list[str]]) -> tuple[list[str], list[np.ndarray]]:
     while not any(columns[-1]) and len(columns) > 1:
         del names[-1], columns[-1]
     first = _numbers(columns[0])
-    if first is not None and np.all(np.diff(first) == 1):  # it only numbers the rows
+    counts_rows = first is not None and np.all(np.diff(first) == 1)
+    if counts_rows or (not names[0] and _axes_named_in(names) > 1):
         return names[1:], columns[1:]
     return names, columns
 
 
-def grid(name: PurePath, rows: list[list[str]], key: str | None) -> np.ndarray | None:
-    """Return the array that the rows describe, with NaN for a missing cell, or else None.
+def _named_axes(names: list[str], columns: list[np.ndarray]) -> list[int]:
+    """Return the columns whose names make them the axes, slowest first, or else none."""
+    depth, row, column = (
+        next((k for k, name in enumerate(names) if name in axis), None) for axis in _AXES
+    )
+    if row is None or column is None:
+        numbered = [k for k, name in enumerate(names) if _NUMBERED_AXIS.fullmatch(name)]
+        numbered.sort(key=names.__getitem__)
+        return numbered[: len(names) - 1] if len(numbered) > 1 else []
+    if depth is None:
+        return [row, column]
+    # In a map, z is a value: it is the only other column, or it varies over one layer.
+    is_one_layer = _are_distinct([columns[row], columns[column]])
+    if len(columns) == 3 or (is_one_layer and len(set(columns[depth])) > 1):
+        return [row, column]
+    return [depth, row, column]
 
-    Parameters
-    ----------
-    name : PurePath
-        The file, for messages.
-    rows : list of lists of str
-        The cells of every line, with any titles and notes.
-    key : str, optional
-        The column of values, if several are left beside the coordinates.
 
-    Returns
-    -------
-    numpy.ndarray, shape (y, x) or (z, y, x), or None
-        None means that this is no such table. It may still be a plain image.
+def _value_column(
+    name: PurePath, names: list[str], axes: list[int], key: str | None
+) -> int:
+    """Return the column that `key` names, or else the only one beside the axes."""
+    others = [k for k in range(len(names)) if k not in axes]
+    chosen = [k for k in others if key is None or names[k] == key.lower()]
+    if len(chosen) != 1:
+        raise Refused(
+            f"{name} has a row for each cell, and needs one column of values. Choose `key` "
+            f"from {[names[k] for k in others]}."
+        )
+    return chosen[0]
+
+
+def read(name: PurePath, rows: list[list[str]], hints: Hints) -> Picture | None:
+    """Return the picture that the rows describe, or None if this is no such table.
+
+    `rows` has the cells of every line, with any titles and notes. The picture has the axes
+    (y, x) or (z, y, x). A cell that has no row or no value is NaN, and NA is masked.
     """
     names, columns = _split(rows)
     if len(columns) < 3:
         return None
-    named = [next((k for k, n in enumerate(names) if n in axis), None) for axis in _AXES]
-    axes = [k for k in named if k is not None]
-    if None in named[1:]:  # only the slices may be left out
+    if suffix(name) == ".xyz" and len(columns) == 3 and not _axes_named_in(names):
+        names = ["x", "y", "z"]
+    axes = _named_axes(names, columns)
+    if not axes:
         axes = _unnamed_axes(columns)
         if not axes:
             return None
@@ -138,23 +187,32 @@ def grid(name: PurePath, rows: list[list[str]], key: str | None) -> np.ndarray |
     if len(indices) < len(axes) or not _are_distinct(indices):
         raise Refused(
             f"{name} has a row for each cell, but its coordinates repeat, are missing or lie "
-            "on no even grid. Keep one row for each place."
+            "on no even grid. Keep one row for each place, with numbers as its coordinates."
         )
-    others = [k for k in range(len(columns)) if k not in axes]
-    chosen = [k for k in others if key is None or names[k] == key.lower()]
-    if len(chosen) != 1:
-        raise Refused(
-            f"{name} has a row for each cell, and needs one column of values. Choose `key` "
-            f"from {[names[k] for k in others]}."
-        )
-    values = _numbers(columns[chosen[0]])
+    chosen = _value_column(name, names, axes, hints.key)
+    hints.used.add("key")
+    values = _numbers(columns[chosen])
     if values is None:
-        words = shown(np.unique(columns[chosen[0]]).tolist())
+        words = shown(np.unique(columns[chosen]).tolist())
         raise Refused(
             f"{name} has the values {words}. Replace them by numbers, or Y and N."
         )
+    if names[chosen] == "z" and np.all(np.diff(indices[0]) <= 0):
+        indices[0] = indices[0].max() - indices[0]  # a map that starts in the north
     shape = [int(index.max()) + 1 for index in indices]
     check_pixels(name, math.prod(shape), 8)
     array = np.full(shape, np.nan)
     array[*indices] = values
-    return array
+    is_na = np.zeros(shape, bool)
+    is_na[*indices] = columns[chosen] == "na"
+    return hiding(Picture(name, array, "array"), is_na, HAS_NA)
+
+
+def warn_if_like_one(name: PurePath, values: np.ndarray) -> None:
+    """Warn if a table that is read as an image has the shape of a list of cells."""
+    length, width = values.shape
+    if width <= 5 and length >= 8 * width and len(np.unique(values[:, :2])) > 4:
+        warn(
+            f"{name} is read as an image that is {width} cells wide. If it has a row for each "
+            "cell, name the columns of the coordinates `row` and `col`, or `x` and `y`."
+        )

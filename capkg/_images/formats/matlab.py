@@ -22,8 +22,8 @@ import numpy as np
 
 from ..files import File, Hints
 from ..limits import DEFLATE, Refused, check_bytes, check_pixels, check_promise
-from ..picture import Picture, from_array
-from .variables import Variable, chosen
+from ..picture import Picture
+from .variables import Variable, chosen, from_matlab
 
 # The types of an element.
 _TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4"}
@@ -135,11 +135,11 @@ def read(file: File, hints: Hints) -> Iterator[Picture]:
             variable = variables.setdefault(array.key, Variable([], array.nested))
             variable.shapes.append(array.shape)
             elements[array.key] = element
-    key = chosen(file.name, variables, hints.key)
-    check_pixels(file.name, variables[key].size, 1)
+    key = chosen(file.name, variables, hints)
+    check_pixels(file.name, variables[key].size(hints), 1)
     for array in _arrays(_unpacked(file, elements[key], order, whole=True), order):
-        if array.key == key and variables[key].counts(array.shape):
-            yield from_array(file.name, _values(file, array, order))
+        if array.key == key and variables[key].counts(array.shape, hints):
+            yield from_matlab(file.name, _values(file, array, order), hints)
 
 
 def _values(file: File, array: _Array, order: str) -> np.ndarray:

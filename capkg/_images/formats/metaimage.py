@@ -146,4 +146,4 @@ def read(file: File, hints: Hints) -> Iterator[Picture]:
         axes += "S"
     elif channels > 1:
         axes += "C"
-    yield from_array(file.name, values, axes)
+    yield from_array(file.name, values, hints, axes)

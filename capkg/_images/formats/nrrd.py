@@ -89,4 +89,4 @@ def read(file: File, hints: Hints) -> Iterator[Picture]:
             )
         header.update({"encoding": encoding, "byte skip": skip})
         values = nrrd.read_data(header, io.BytesIO(stream.read()), index_order="C")
-    yield from_array(file.name, values, _axes(header.get("kinds", [])))
+    yield from_array(file.name, values, hints, _axes(header.get("kinds", [])))

@@ -17,7 +17,8 @@ import numpy as np
 
 from ..files import File, Hints
 from ..limits import DEFLATE, check_pixels, check_promise
-from ..picture import Picture, check_opaque, from_channels
+from ..picture import Picture, from_channels, without_no_data, without_transparent
+from . import gdal
 
 _NOTES = b"tEXt", b"zTXt", b"iTXt", b"iCCP", b"eXIf"  # Pillow refuses large ones
 _PNG_CHANNELS = {2: 3, 4: 2, 6: 4}  # by colour type. Grey and palette images have one
@@ -37,22 +38,29 @@ def _palette(image: Any) -> np.ndarray:
     return np.reshape(image.getpalette() or [], (-1, 3))
 
 
-def frame(name: PurePath, image: Any) -> Picture:
+def frame(name: PurePath, image: Any, hints: Hints) -> Picture:
     """Read the frame at which an open image stands."""
     # A GIF's palette changes from frame to frame, so only its colours mean anything.
     if image.format == "GIF" or image.mode in ("PA", "CMYK", "YCbCr", "HSV"):
         image = image.convert("RGBA")
-    elif "transparency" in image.info:
-        check_opaque(name, np.asarray(image.convert("RGBA"))[..., 3])
     values = np.asarray(image)[None]
     if image.mode == "P":
-        return Picture(name, values, "palette", _palette(image))
-    if values.ndim == 4:
-        return from_channels(name, values)
-    return Picture(name, values, "grey")
+        picture = Picture(name, values, "palette", _palette(image))
+    elif values.ndim == 4:
+        picture = from_channels(name, values, hints, has_alpha="A" in image.getbands())
+    else:
+        picture = Picture(name, values, "grey")
+    no_data = gdal.no_data_value(getattr(image, "tag_v2", {}).get(gdal.NO_DATA_TAG))
+    if no_data is not None:
+        picture = without_no_data(picture, no_data, values if values.ndim == 4 else None)
+    if "transparency" not in image.info or "A" in image.getbands():
+        return picture
+    if image.mode.startswith("I"):  # Pillow would first reduce its values to 8 bits
+        return without_transparent(picture, values != image.info["transparency"])
+    return without_transparent(picture, np.asarray(image.convert("RGBA"))[None, ..., 3])
 
 
-def frames(name: PurePath, image: Any) -> Iterator[Picture]:
+def frames(name: PurePath, image: Any, hints: Hints) -> Iterator[Picture]:
     """Read every frame of an open image."""
     count = getattr(image, "n_frames", 1)
     here = image.tell()
@@ -60,7 +68,7 @@ def frames(name: PurePath, image: Any) -> Iterator[Picture]:
         if count > 1:
             image.seek(number)
         check_pixels(name, count * image.width * image.height, 4)
-        yield frame(name, image)
+        yield frame(name, image, hints)
     if count > 1:
         image.seek(here)
 
@@ -99,9 +107,12 @@ def png(file: File, hints: Hints) -> Iterator[Picture]:
     pixels = b"".join(chunk[8:-4] for kind, chunk in chunks if kind == b"IDAT")
     check_promise(file.name, size, len(zlib.decompressobj().decompress(pixels, size)))
     if bits == 16 and colours:  # Pillow would drop the lower byte
-        yield from_channels(file.name, imagecodecs.png_decode(content)[None])
+        channels = imagecodecs.png_decode(content)[None]
+        yield from_channels(file.name, channels, hints, has_alpha=True)
     else:
-        yield from frames(file.name, PngImagePlugin.PngImageFile(io.BytesIO(content)))
+        yield from frames(
+            file.name, PngImagePlugin.PngImageFile(io.BytesIO(content)), hints
+        )
 
 
 def bmp(file: File, hints: Hints) -> Iterator[Picture]:
@@ -123,7 +134,9 @@ def bmp(file: File, hints: Hints) -> Iterator[Picture]:
         size = (abs(height) - 1) * padded_row + _whole_bytes(width * bits)
         check_promise(file.name, size, len(content) - offset)
     if bits > 8:
-        yield from frames(file.name, BmpImagePlugin.BmpImageFile(io.BytesIO(content)))
+        yield from frames(
+            file.name, BmpImagePlugin.BmpImageFile(io.BytesIO(content)), hints
+        )
         return
     # Pillow drops a palette of greys, and then guesses the bit depth. So give it a colour.
     first_entry = slice(14 + header, 17 + header)
@@ -168,7 +181,7 @@ def gif(file: File, hints: Hints) -> Iterator[Picture]:
         while length := content[place]:
             place += length + 1
         place += 1
-    yield from frames(file.name, GifImagePlugin.GifImageFile(io.BytesIO(content)))
+    yield from frames(file.name, GifImagePlugin.GifImageFile(io.BytesIO(content)), hints)
 
 
 def netpbm(file: File, hints: Hints) -> Iterator[Picture]:
@@ -205,7 +218,7 @@ def netpbm(file: File, hints: Hints) -> Iterator[Picture]:
         if not is_bitmap:
             simple += b"255\n" if top < 256 else b"65535\n"
         stream = io.BytesIO(simple + content[header.end() : start])
-        [picture] = frames(file.name, PpmImagePlugin.PpmImageFile(stream))
+        [picture] = frames(file.name, PpmImagePlugin.PpmImageFile(stream), hints)
         if is_bitmap:  # the file stores 1 for black, which Pillow has turned into 0
             picture = Picture(file.name, picture.values == 0, "inverted")
         yield picture

@@ -19,8 +19,8 @@ import numpy as np
 from ..._support.checks import shown, warn
 from ..files import File, Hints
 from ..limits import Refused, bytes_left, check_bytes, check_pixels
-from ..picture import Picture
-from . import long_table
+from ..picture import Picture, hiding
+from . import ascii_grid, long_table
 from .arrays import cube
 
 # Byte order marks. That of UTF-32 begins like that of UTF-16, so it is tried first.
@@ -30,7 +30,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|nan")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|nan|na")
+_NA = re.compile(r"\bna\b")  # R's mark for a missing value
 
 Line = tuple[int, str]  # its number in the file, and its text
 
@@ -119,6 +120,7 @@ def _values(file: File, lines: list[Line], separator: str | None) -> np.ndarray:
         lines = lines[1:]
     check_pixels(file.name, len(lines) * len(columns), 8)
     texts = [text.rstrip(f" \t{separator or ''}") for _, text in lines]
+    texts = [text.replace("nan", "na").replace("na", "nan") for text in texts]
     # Labels must become some number, so that NumPy reads the line. They are cut off below.
     skipped: Any = dict.fromkeys(range(columns.start), len) or None
     try:
@@ -158,8 +160,7 @@ def _long(
     if not 3 <= len(_cells(lines[len(lines) // 2][1], separator)) <= long_table.WIDEST:
         return None
     rows = [_cells(line, separator) for _, line in lines]
-    values = long_table.grid(file.name, rows, hints.key)
-    return None if values is None else Picture(file.name, values, "array")
+    return long_table.read(file.name, rows, hints)
 
 
 def _normalised(content: bytes) -> str:
@@ -195,6 +196,9 @@ def read(file: File, hints: Hints) -> Iterator[Picture]:
     """Read one table. With `shape`, its numbers fill that shape, with x running fastest."""
     check_bytes(file.name, bytes_left(file.stream), copies=12)
     text = _normalised(file.stream.read())
+    if raster := ascii_grid.read(file.name, text):
+        yield raster
+        return
     separator = _separator(text)
     if separator != ",":
         text = text.replace(",", ".")  # a decimal comma
@@ -222,6 +226,7 @@ def read(file: File, hints: Hints) -> Iterator[Picture]:
 
     if hints.shape is not None and math.prod(hints.shape) == values.size:
         values = values.reshape(hints.shape)
+        hints.used.add("shape")
     elif hints.shape is not None or min(values.shape) == 1:
         shape = cube(values.size)
         advice = f" A cube would fit: `shape={shape}`." if shape else ""
@@ -233,4 +238,8 @@ def read(file: File, hints: Hints) -> Iterator[Picture]:
         first_number, _ = lines[0]
         last_number, _ = lines[-1]
         _warn_of_slices(file, blank[first_number - 1 : last_number], values.shape[1])
-    yield Picture(file.name, values, "array")
+        long_table.warn_if_like_one(file.name, values)
+    picture = Picture(file.name, values, "array")
+    if "na" in text and any(_NA.search(line) for _, line in lines):
+        picture = hiding(picture, np.isnan(values), long_table.HAS_NA)
+    yield picture

@@ -11,17 +11,30 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import groupby
 from pathlib import PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._support.checks import warn
 from ..files import File, Hints
 from ..limits import DEFLATE, Refused, check_pixels, check_promise
-from ..picture import Picture, arranged, from_channels, two_colours
+from ..picture import (
+    Picture,
+    arranged,
+    from_channels,
+    hiding,
+    is_grey,
+    two_colours,
+    without_no_data,
+)
+from . import gdal
 from .tiff_layout import Axes, declared, extent
 
 # The values of the tag PhotometricInterpretation.
 _WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB, _PALETTE = range(4)
+_MASK = 4
+
+_ALPHAS = 1, 2  # values of the tag ExtraSamples
 
 # By the values of the tag Compression.
 _FAX = 2, 3, 4
@@ -63,7 +76,50 @@ def _look(page: Any) -> tuple:
     return page.shape, page.axes, page.dtype, _photometric(page), colours
 
 
-def _picture(name: PurePath, page: Any, values: np.ndarray, axes: Axes) -> Picture:
+class _Missing(NamedTuple):
+    """What a file declares as missing: a value, and the pixels that a mask marks."""
+
+    no_data: float | None
+    mask: np.ndarray | None = None
+
+
+def _are_colours(name: PurePath, page: Any, channels: np.ndarray, hints: Hints) -> bool:
+    """Tell whether a page's samples, on the last axis of `channels`, are not slices.
+
+    Some writers label any stack of 3 or 4 slices as colour planes. A mask has two colours at
+    most, so planes that combine in more ways than that are slices. Labels and grey values have
+    more, and there only tifffile, which is such a writer, leaves a doubt.
+    """
+    is_rgb = _photometric(page) == _RGB
+    if page.planarconfig != 2:
+        if not is_rgb and page.samplesperpixel > 2 and hints.values != "binary":
+            warn(f"The bands of {name} are read as colours. To use one, export it alone.")
+        return True
+    if two_colours(channels):
+        return True
+    if not page.parent.is_shaped:
+        is_colour = is_rgb and (hints.values != "binary" or is_grey(channels))
+        return is_colour or (page.samplesperpixel == 2 and _has_alpha(page))
+    if is_rgb and hints.values != "binary":
+        warn(
+            f"The {page.samplesperpixel} colour planes of {name} are read as slices. If they "
+            'are colours, save it with `planarconfig="contig"`.'
+        )
+    return False
+
+
+def _has_alpha(page: Any) -> bool:
+    return any(sample in _ALPHAS for sample in page.extrasamples[-1:])
+
+
+def _picture(
+    name: PurePath,
+    page: Any,
+    values: np.ndarray,
+    axes: Axes,
+    hints: Hints,
+    missing: _Missing,
+) -> Picture:
     """Return the `values` of some pages that look like `page`, with these axes."""
     labels = "".join(label for label, _ in axes)
     photometric = _photometric(page)
@@ -71,20 +127,76 @@ def _picture(name: PurePath, page: Any, values: np.ndarray, axes: Axes) -> Pictu
         kind = getattr(photometric, "name", "unknown")
         raise Refused(f"{name} has {kind} colours. Save it as grey or RGB.")
     picture = Picture(name, values.reshape([side for _, side in axes]), "grey")
+    colours = None
     if page.samplesperpixel > 1:
         channels = np.moveaxis(picture.values, labels.rindex("S"), -1)
-        # Some writers label any stack of 3 or 4 slices as colour planes. A mask has two
-        # colours at most, so planes that combine in more ways than that are slices.
-        if page.planarconfig != 2 or two_colours(channels):
-            picture = from_channels(name, channels)
+        if _are_colours(name, page, channels, hints):
+            picture = from_channels(name, channels, hints, _has_alpha(page))
             labels = "".join(labels.rsplit("S", 1))
-    if photometric == _PALETTE:
+            colours = channels[..., : 3 if page.samplesperpixel > 2 else 1]
+    if missing.no_data is not None:
+        picture = without_no_data(picture, missing.no_data, colours)
+    if missing.mask is not None:
+        hidden = np.broadcast_to(missing.mask, picture.values.shape).copy()
+        picture = hiding(picture, hidden, "has a mask, which puts some cells outside.")
+
+    # In ImageJ and in maps, a palette only displays the values that were measured.
+    is_measured = hints.values == "grey" and (page.parent.is_imagej or page.is_geotiff)
+    if photometric == _PALETTE and not is_measured:
         # A palette should run to 65 535, which is 257 × 255. Some writers stop at 255.
-        colours = page.colormap.T / (257 if page.colormap.max() > 255 else 1)
-        picture = picture._replace(kind="palette", palette=colours)
+        palette = page.colormap.T / (257 if page.colormap.max() > 255 else 1)
+        picture = picture._replace(kind="palette", palette=palette)
     elif photometric == _WHITE_IS_ZERO:
         picture = picture._replace(kind="inverted", white=0)
     return arranged(picture, labels)
+
+
+def _is_mask(page: Any) -> bool:
+    return page.is_mask or _photometric(page) == _MASK
+
+
+def _hidden_by(name: PurePath, mask: Any, page: Any) -> np.ndarray:
+    """Mark the pixels of a page that a mask page puts outside."""
+    if mask.shape != (page.imagelength, page.imagewidth):
+        raise Refused(f"The mask of {name} differs from it in size. Export it again.")
+    return mask.asarray() == 0
+
+
+def _masks(file: File, pages: Sequence[Any]) -> dict[int, np.ndarray]:
+    """Return what each page's mask hides, by the page's offset. A mask follows its image."""
+    import tifffile
+
+    masks = {}
+    image = None
+    for page in pages:
+        if not _is_mask(page):
+            image = page
+        elif image is not None:
+            masks[image.offset] = _hidden_by(file.name, page, image)
+    if not masks and (stream := gdal.beside(file, ".msk")):
+        with stream, tifffile.TiffFile(stream, is_ome=False, is_scanimage=False) as tiff:
+            _check(file.name, [tiff.pages.first], tiff.filehandle.size)
+            masks[pages[0].offset] = _hidden_by(file.name, tiff.pages.first, pages[0])
+    return masks
+
+
+def _joined(
+    masks: dict[int, np.ndarray], pages: Sequence[Any], axes: Axes
+) -> np.ndarray | None:
+    """Stack the masks of a series like its pixels, or return None if it has none."""
+    if not any(page.offset in masks for page in pages):
+        return None
+    nothing = np.zeros((pages[0].imagelength, pages[0].imagewidth), bool)
+    stack = np.stack([masks.get(page.offset, nothing) for page in pages])
+    return stack.reshape([side for label, side in axes if label != "S"])
+
+
+def _values(page: Any, no_data: float | None) -> np.ndarray:
+    """Decode a page. Tiles that a sparse file leaves out hold its no-data value."""
+    if no_data is not None and page.dtype.kind == "f":  # tifffile rejects some such values
+        with np.errstate(over="ignore"):
+            page.nodata = page.dtype.type(no_data)
+    return page.asarray()
 
 
 def _series(pages: Sequence[Any]) -> Iterator[tuple[Sequence[Any], Axes]]:
@@ -136,7 +248,7 @@ def _check(name: PurePath, pages: Sequence[Any], size: int) -> None:
             )
 
 
-def _behind_one_page(name: PurePath, tiff: Any, end: int) -> Picture | None:
+def _behind_one_page(name: PurePath, tiff: Any, end: int) -> tuple[np.ndarray, Axes] | None:
     """Read a large stack, which ImageJ and others store without any further page.
 
     Its slices follow the first without a gap. `end` is where the file's tags end.
@@ -158,11 +270,11 @@ def _behind_one_page(name: PurePath, tiff: Any, end: int) -> Picture | None:
     check_promise(name, pixels * page.dtype.itemsize, tiff.filehandle.size - start)
     tiff.filehandle.seek(start)
     values = tiff.filehandle.read_array(tiff.byteorder + page.dtype.char, pixels)
-    return _picture(name, page, values, axes)
+    return values, axes
 
 
 def read(file: File, hints: Hints) -> Iterator[Picture]:
-    """Read all pages but thumbnails."""
+    """Read all pages but thumbnails, and mask what the file declares as missing."""
     import tifffile
 
     with (
@@ -175,10 +287,21 @@ def read(file: File, hints: Hints) -> Iterator[Picture]:
             raise OSError(f"only {len(pages)} of its {count} pages can be read")
         pages = [page for page in pages if not page.is_reduced] or pages
         _check(file.name, pages, tiff.filehandle.size)
+        first = pages[0]
+        no_data = gdal.no_data_beside(file)
+        if no_data is None:
+            no_data = gdal.no_data_value(first.tags.valueof(gdal.NO_DATA_TAG))
         if count == 1 and (stack := _behind_one_page(file.name, tiff, end)):
-            yield stack
+            yield _picture(file.name, first, *stack, hints, _Missing(no_data))
             return
-        for _, alike in groupby(pages, _look):
+        masks = _masks(file, pages)
+        images = [page for page in pages if not _is_mask(page)] or pages
+        for _, alike in groupby(images, _look):
             for part, axes in _series(list(alike)):
-                values = np.stack([page.asarray() for page in part])
-                yield _picture(file.name, part[0], values, axes)
+                own = gdal.no_data_value(part[0].tags.valueof(gdal.NO_DATA_TAG))
+                value = no_data if own is None or part[0] is first else own
+                values = np.stack([_values(page, value) for page in part])
+                mask = _joined(masks, part, axes)
+                yield _picture(
+                    file.name, part[0], values, axes, hints, _Missing(value, mask)
+                )

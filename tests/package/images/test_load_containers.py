@@ -162,3 +162,49 @@ def test_metaimage_flags_and_numbered_files(flag, first, numbers, tmp_path):
         f"ElementByteOrderMSB = {flag}\nElementDataFile = m%03d.raw{numbers}\n"
     )
     assert np.array_equal(ca.load_patterns(tmp_path / "m.mhd", solid=1), STACK)
+
+
+def from_array(array, names, start=0):
+    """Return a table with a column for each index, in order, and one for the values."""
+    indices = np.indices(array.shape).reshape(array.ndim, -1) + start
+    return pd.DataFrame(np.column_stack([*indices.tolist(), array.ravel()]), columns=names)
+
+
+@pytest.mark.parametrize("index", [False, True])
+@pytest.mark.parametrize(
+    ("array", "names", "start"),
+    [
+        (MASK, ["level_0", "level_1", 0], 0),
+        (MASK, ["dim_0", "dim_1", "value"], 0),
+        (MASK, ["Var1", "Var2", "value"], 1),
+        (MASK, ["lat", "lon", "band1"], 40),
+        (MASK, ["Y", "X", "Z"], 500),
+        (STACK, ["dim_0", "dim_1", "dim_2", "value"], 0),
+        (STACK, ["Var1", "Var2", "Var3", "Freq"], 1),
+    ],
+)
+def test_the_default_headers_of_long_tables(array, names, start, index, tmp_path):
+    from_array(array, names, start).to_csv(tmp_path / "a.csv", index=index)
+    assert np.array_equal(ca.load_patterns(tmp_path), array.reshape(-1, 12, 14))
+
+
+def test_long_tables_with_numbers_for_names_or_names_for_numbers(tmp_path):
+    from_array(MASK, [0, 1, 2]).to_csv(tmp_path / "a.csv", index=False)
+    with pytest.warns(UserWarning, match="first 2 columns"):
+        assert np.array_equal(ca.load_patterns(tmp_path), [MASK])
+    melted = from_array(MASK, ["Var1", "Var2", "value"], 1)
+    melted.assign(Var2="V" + melted.Var2.astype(str)).to_csv(tmp_path / "a.csv")
+    assert np.array_equal(ca.load_patterns(tmp_path), [MASK])
+
+
+@pytest.mark.parametrize(("name", "header"), [("a.csv", True), ("a.xyz", False)])
+def test_an_xyz_map_keeps_north_at_the_top(name, header, tmp_path):
+    table = pd.DataFrame({"X": 5e5 + 30 * COLUMN, "Y": 4e6 - 30 * ROW, "Z": MASK.ravel()})
+    table.to_csv(tmp_path / name, index=False, header=header, sep=" ")
+    assert np.array_equal(ca.load_patterns(tmp_path), [MASK])
+
+
+def test_a_list_of_cells_that_is_read_as_an_image_warns(tmp_path):
+    LONG[::5].to_csv(tmp_path / "a.csv", index=False, header=False)
+    with pytest.warns(UserWarning, match="3 cells wide"):
+        ca.load_patterns(tmp_path, values="grey")
