@@ -138,8 +138,19 @@ def _values(file: File, lines: list[Line], separator: str | None) -> np.ndarray:
     return values[:, 1:] if _counts(values[:, 0]) else values
 
 
+def _has_row_labels(rows: list[list[str]]) -> bool:
+    """Tell whether the first column names or numbers these rows."""
+    labels = [cells[0] for cells in rows if any(cells)][1:]  # the first may be a header
+    if all(map(str.isdecimal, labels)):
+        return _counts(np.array(labels, float))
+    return all(label and not _NUMBER.fullmatch(label) for label in labels)
+
+
 def _filled(lines: list[str], separator: str) -> list[str]:
-    """Write NaN into the empty cells of the table's rows, which is how pandas saves it."""
+    """Write NaN into the empty cells of the table's rows, which is how pandas saves it.
+
+    An empty row or last column is no part of the table if it lacks the label that others have.
+    """
     rows = [_cells(line, separator) if line else [] for line in lines]
     width = len(rows[len(rows) // 2])
 
@@ -147,9 +158,29 @@ def _filled(lines: list[str], separator: str) -> list[str]:
         filled = [bool(_NUMBER.fullmatch(cell)) for cell in cells if cell]
         return len(cells) == width and (not filled or any(filled)) and all(filled[1:])
 
+    top_half = range(len(rows) // 2)
+    titles = [i for i in top_half if any(rows[i]) and not is_row(rows[i])]
+    start = titles[-1] + 1 if titles else 0
+    body = [cells for cells in rows[start:] if is_row(cells)]
+    is_labelled = _has_row_labels(body)
+    has_header = start > 0 and sum(map(bool, rows[start - 1])) > width // 2
+    ends_empty = not any(cells[-1] for cells in rows if cells and len(cells) == width)
+    end = -1 if ends_empty and (has_header or is_labelled) else None
+    filled = lines[:start]
+    for cells, line in zip(rows[start:], lines[start:], strict=True):
+        if is_row(cells) and (any(cells) or not is_labelled):
+            filled.append(separator.join(cell or "nan" for cell in cells[:end]))
+        else:
+            filled.append(line)
+    return filled
+
+
+def _lines(everything: list[str]) -> list[Line]:
+    """Return the lines with their numbers, without blank ones and comments."""
     return [
-        separator.join(cell or "nan" for cell in cells) if is_row(cells) else line
-        for cells, line in zip(rows, lines, strict=True)
+        (number, line)
+        for number, line in enumerate(everything, 1)
+        if line.strip(' \t;,|"') and not line.startswith("# ")
     ]
 
 
@@ -181,9 +212,10 @@ def _separator(text: str) -> str | None:
     return commonest if commonest in sample else None
 
 
-def _warn_of_slices(file: File, blank: list[bool], columns: int) -> None:
-    """Warn if blank lines cut a table into equal blocks. `blank` marks each of its lines."""
-    blocks = [len(list(run)) for is_blank, run in groupby(blank) if not is_blank]
+def _warn_of_slices(file: File, lines: list[Line], columns: int) -> None:
+    """Warn if blank lines cut a table into equal blocks."""
+    blanks_above = [number - i for i, (number, _) in enumerate(lines)]
+    blocks = [len(list(run)) for _, run in groupby(blanks_above)]
     if len(blocks) > 2 and min(blocks) == max(blocks) > 2:
         shape = len(blocks), blocks[0], columns
         warn(
@@ -203,16 +235,14 @@ def read(file: File, hints: Hints) -> Iterator[Picture]:
     if separator != ",":
         text = text.replace(",", ".")  # a decimal comma
     everything = text.splitlines()
-    if hints.has_gaps and separator:
-        everything = _filled(everything, separator)
-    blank = [not line.strip(' \t;,|"') or line.startswith("# ") for line in everything]
-    lines = [(i + 1, line) for i, line in enumerate(everything) if not blank[i]]
-
+    lines = _lines(everything)
     if lines and hints.shape is None:
         picture = _long(file, lines, separator, hints)
         if picture:
             yield picture
             return
+    if lines and hints.has_gaps and separator:
+        lines = _lines(_filled(everything, separator))
     if lines:
         _, middle = lines[len(lines) // 2]
         if not separator and re.fullmatch(r"\d{6,}", middle.strip()):
@@ -235,9 +265,7 @@ def read(file: File, hints: Hints) -> Iterator[Picture]:
             f"many.{advice}"
         )
     else:
-        first_number, _ = lines[0]
-        last_number, _ = lines[-1]
-        _warn_of_slices(file, blank[first_number - 1 : last_number], values.shape[1])
+        _warn_of_slices(file, lines, values.shape[1])
         long_table.warn_if_like_one(file.name, values)
     picture = Picture(file.name, values, "array")
     if "na" in text and any(_NA.search(line) for _, line in lines):

@@ -208,3 +208,22 @@ def test_a_list_of_cells_that_is_read_as_an_image_warns(tmp_path):
     LONG[::5].to_csv(tmp_path / "a.csv", index=False, header=False)
     with pytest.warns(UserWarning, match="3 cells wide"):
         ca.load_patterns(tmp_path, values="grey")
+
+
+@pytest.mark.parametrize(
+    "table", [LONG, pd.DataFrame(MASK), pd.DataFrame(MASK).add_prefix("V")]
+)
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda lines, empty: [line + "," for line in lines],
+        lambda lines, empty: [*lines[:5], empty, *lines[5:], empty],
+        lambda lines, empty: ["Plot 3" + empty, empty, *lines],
+    ],
+)
+def test_a_spreadsheets_padding_is_not_outside(table, change, tmp_path):
+    lines = table.to_csv().splitlines()
+    changed = change(lines, "," * lines[0].count(","))
+    (tmp_path / "a.csv").write_text("\n".join(changed), encoding="utf-8")
+    found = ca.load_patterns(tmp_path, masked=True)
+    assert np.array_equal(found.data, [MASK]) and not found.mask.any()
