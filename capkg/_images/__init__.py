@@ -5,5 +5,6 @@
 2. `formats` decodes each file into a `picture.Picture`: its stored numbers, and how a viewer
    shows them. `limits` refuses a file whose header asks for too much.
 3. `masks` turns pictures into solid and void. `values` keeps them as labels or grey values.
-4. `stacks` joins slices into volumes, cuts tiles, and drops those outside the sample.
+   `levels` tells segmented images, maps of classes or ids, and grey images apart.
+4. `stacks` joins slices into volumes, cuts tiles, and drops or masks what is outside.
 """

@@ -11,7 +11,7 @@ from .._running import memory
 from .._support import checks
 from . import masks, names, sources, stacks
 from .files import Hints
-from .picture import Picture, equal_to, hiding
+from .picture import Picture, declared_missing, equal_to, hiding
 from .values import grey, labels
 
 
@@ -37,7 +37,8 @@ def load_patterns(
         masked, or be a DataFrame or an h5py dataset.
     solid : "white", "black", number or list of numbers, optional
         The solid phase as a viewer shows it, or as the file stores it. Image files need it.
-        In arrays, all that is not zero is solid by default.
+        Numbers may also choose from a map of many classes or ids. In arrays, all that is not
+        zero is solid by default.
     tile : int or tuple of int, optional
         Cut each pattern into tiles with these sides. What is left at the far edges is unused.
     ndim : {2, 3}
@@ -122,7 +123,7 @@ def load_patterns(
         parts = stacks.tiled(parts, sides)
     patterns = stacks.joined(parts, "Crop them to one size, or pass `tile`.")
     patterns = np.ascontiguousarray(patterns)
-    cause = _declared_missing(pictures)
+    cause = declared_missing(pictures)
     if masked:
         patterns = stacks.masked(patterns, cause)
     else:
@@ -133,14 +134,6 @@ def load_patterns(
             f"`solid`.{cause}"
         )
     return patterns
-
-
-def _declared_missing(pictures: Sequence[Picture]) -> str:
-    """Return a note for messages, if a file has put some of its own cells outside."""
-    for picture in pictures:
-        if picture.missing:
-            return f" Note that {picture.name} {picture.missing}"
-    return ""
 
 
 def _warn_of_unused(hints: Hints, pictures: Sequence[Picture]) -> None:

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from .._support import checks
-from .picture import LUMA, Picture
+from .levels import FEW, listed, of_mask, shown, spellings
+from .picture import LUMA, Picture, declared_missing, equal_to
 
-MAX_LABELS = 8  # an image with more values than this is taken to be unsegmented
 OUTSIDE = 255  # in a mask or among labels. Among grey values it is NaN
 
 Solid = str | list[float] | None  # "white" or "black", stored values, or all but 0
@@ -89,47 +89,37 @@ def hidden_in(picture: Picture, outside: Outside) -> np.ndarray | None:
     return marked if hidden is None else marked | hidden
 
 
-def _levels(picture: Picture, hidden: np.ndarray | None) -> list[float]:
-    """List the values that occur, giving up as soon as there are too many.
+def holding(picture: Picture, value: float) -> np.ndarray:
+    """Mark the pixels that a user means by a number, also if they are hidden."""
+    marked = equal_to(picture.values, value)
+    if picture.white and 0 < value <= 0xFFFFFF and value % 0x010101 == 0:  # a grey colour
+        marked |= equal_to(picture.values, value // 0x010101 * picture.white / 255)
+    if picture.palette is not None and value > 255:
+        indices = _among(picture, list(range(len(picture.palette))), [value])
+        marked |= np.isin(picture.values, indices)
+    return marked
 
-    Each pass over the pixels finds one more value. For so few, that is quicker than sorting.
-    """
-    levels: list[float] = []
-    values = np.asarray(picture.values)
-    values = values.ravel("K") if hidden is None else values[~hidden]
-    unseen = np.ones(values.size, bool)
-    while unseen.any():
-        first = unseen.argmax()
-        if np.isnan(values[first]):
-            raise ValueError(
-                f"{picture.name} holds NaN, or lacks some cells. Give every pixel a phase, "
-                "or pass `outside=np.nan`."
-            )
-        if len(levels) == MAX_LABELS:
-            raise ValueError(
-                f"{picture.name} is not segmented: it has over {MAX_LABELS} grey levels or "
-                "colours. Threshold it into solid and void, and save it without smoothing. "
-                'To keep its values, pass `values="labels"` or `values="grey"`.'
-            )
-        levels.append(values[first].item())
-        unseen &= values != values[first]
-    return sorted(levels)
+
+def warn_if_nowhere(pictures: Sequence[Picture], outside: Outside) -> None:
+    """Warn if `outside` lists values, and no pixel has any of them."""
+    if isinstance(outside, np.ndarray) or not outside:
+        return
+    for picture in pictures:
+        means_the_mask = has_nan(outside) and np.ma.is_masked(picture.values)
+        if means_the_mask or any(holding(picture, value).any() for value in outside):
+            return
+    first = pictures[0]
+    present = np.unique(np.asarray(first.values))[:256].tolist()
+    checks.warn(
+        f"No pixel has the value `outside={checks.shown(outside)}`. {first.name} holds "
+        f"{listed(first, present)}."
+    )
 
 
 def _among(picture: Picture, levels: list[float], wanted: list[float]) -> list[float]:
     """Return the levels that a user means by these numbers."""
-    found = []
-    for level in levels:
-        spellings = [level]
-        if picture.white:  # a grey that was stored as a colour also answers to 0xRRGGBB
-            byte = 255 * level / picture.white
-            if byte % 1 == 0:
-                spellings.append(byte * 0x010101)
-        if level % 1:  # a single-precision 0.1 is not quite the 0.1 that a user types
-            spellings.append(float(f"{level:.7g}"))
-        if any(value in spellings for value in wanted):
-            found.append(level)
-    return found
+    meant = set(wanted)
+    return [level for level in levels if not meant.isdisjoint(spellings(picture, level))]
 
 
 def _shade(picture: Picture, level: float) -> float:
@@ -166,7 +156,7 @@ def _by_shade(
         if len(distinct) > 2:
             raise ValueError(
                 f"{picture.name} is not segmented into black and white: it has the values "
-                f"{checks.shown(list(each))}. Threshold it, or name values as `solid` and "
+                f"{listed(picture, list(each))}. Threshold it, or name values as `solid` and "
                 "`outside`."
             )
         if len(distinct) == 2:
@@ -191,23 +181,27 @@ def _by_value(
     """
     chosen = [_among(*each, solid) for each in zip(pictures, levels, strict=True)]
     for value in solid:
-        if not any(_among(*each, [value]) for each in zip(pictures, levels, strict=True)):
+        if not any(_among(*each, [value]) for each in zip(pictures, chosen, strict=True)):
             lacking = (
                 f"No pixel has the value `solid={checks.shown(value)}`. "
-                f"{pictures[0].name} holds {levels[0]}."
+                f"{pictures[0].name} holds {listed(pictures[0], levels[0])}."
             )
             if not any(chosen):
-                raise ValueError(f'{lacking} Pass one of these, or "white" or "black".')
+                cause = declared_missing(pictures)
+                raise ValueError(
+                    f'{lacking} Pass one of these, or "white" or "black".{cause}'
+                )
             checks.warn(lacking)
     # The levels of all pictures that have some solid.
     usual = {
         level for each, some in zip(levels, chosen, strict=True) if some for level in each
     }
     for picture, each in zip(pictures, levels, strict=True):
-        if len(each) > 1 and not usual.issuperset(each):
+        if 1 < len(each) <= FEW and not usual.issuperset(each):
             checks.warn(
-                f"{picture.name} holds {each}, unlike the other images, and so comes out all "
-                'void. If it was saved another way, pass "white" or "black" as `solid`.'
+                f"{picture.name} holds {listed(picture, each)}, unlike the other images, "
+                'and so comes out all void. If it was saved another way, pass "white" or '
+                '"black" as `solid`.'
             )
             break
     return chosen
@@ -225,8 +219,9 @@ def _not_zero(pictures: Sequence[Picture], levels: list[list[float]]) -> list[li
     for picture, each in zip(pictures, chosen, strict=True):
         if len(each) > 1:
             checks.warn(
-                f"{picture.name} has the labels {each}, which are merged into one solid. Say "
-                f"which are solid, as in `solid={each}` or `solid={each[0]}`."
+                f"{picture.name} has the labels {listed(picture, each)}, which are merged into "
+                f"one solid. Say which are solid, as in `solid={listed(picture, each)}` or "
+                f"`solid={shown(picture, each[0])}`."
             )
             break
     return chosen
@@ -249,15 +244,11 @@ def masks(pictures: Sequence[Picture], solid: Solid, outside: Outside) -> list[n
         Each has its picture's shape.
     """
     hidden = [hidden_in(picture, outside) for picture in pictures]
-    levels = list(map(_levels, pictures, hidden))
+    named = len(solid) if isinstance(solid, list) else 0
+    levels = [of_mask(*each, named) for each in zip(pictures, hidden, strict=True)]
     labels = outside if isinstance(outside, list) else []
     excluded = [_among(*each, labels) for each in zip(pictures, levels, strict=True)]
-    some_are_hidden = (marked is not None and marked.any() for marked in hidden)
-    if labels and not any(excluded) and not any(some_are_hidden):
-        checks.warn(
-            f"No pixel has the value `outside={checks.shown(labels)}`. {pictures[0].name} "
-            f"holds {levels[0]}."
-        )
+    warn_if_nowhere(pictures, outside)
     levels = [
         [level for level in present if level not in dropped]
         for present, dropped in zip(levels, excluded, strict=True)
@@ -275,8 +266,11 @@ def masks(pictures: Sequence[Picture], solid: Solid, outside: Outside) -> list[n
     ):
         values = np.asarray(picture.values)
         mask = np.zeros_like(values, np.uint8)
-        for level in solids:
-            mask |= values == level
+        if len(solids) > FEW:
+            mask |= np.isin(values, solids)
+        else:
+            for level in solids:
+                mask |= values == level
         for level in others:
             mask[values == level] = OUTSIDE
         if marked is not None:

@@ -5,6 +5,7 @@ rows, Z for slices, T for time, C for channels, S for the samples of a colour (r
 and alpha), and Q for an axis of unknown meaning.
 """
 
+from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Literal, NamedTuple
 
@@ -74,6 +75,14 @@ def hiding(picture: Picture, hidden: np.ndarray, missing: str = "") -> Picture:
         return picture
     values = np.ma.array(picture.values, mask=hidden, keep_mask=True)
     return picture._replace(values=values, missing=picture.missing or missing)
+
+
+def declared_missing(pictures: Sequence[Picture]) -> str:
+    """Return a note to end a message with, if a file has put some of its own cells outside."""
+    for picture in pictures:
+        if picture.missing:
+            return f" Note that {picture.name} {picture.missing}"
+    return ""
 
 
 def without_no_data(

@@ -5,6 +5,7 @@ which the grains happened to be numbered.
 """
 
 import math
+import re
 
 import numpy as np
 
@@ -15,7 +16,7 @@ _CELLS = 2**16  # and at so many cells of each
 
 def ids_advice(name: str) -> str:
     """Say that the array `name` seems to hold ids, and how to make binary patterns of it."""
-    array = name if name.isidentifier() else "ids"
+    array = name if re.fullmatch(r"[a-z_]\w*(\[\w+\])*", name) else "ids"
     return (
         f"The values of `{name}` look like ids of grains or cells, whose order means nothing. "
         f"For a mask, use `{array} != 0`, where 0 is the background. For the boundaries, use "
