@@ -11,7 +11,8 @@ from .._running import memory
 from .._support import checks
 from . import masks, names, sources, stacks
 from .files import Hints
-from .picture import Picture, declared_missing, equal_to, hiding
+from .missing import declared_missing, equal_to, hiding
+from .picture import Picture
 from .values import grey, labels
 
 

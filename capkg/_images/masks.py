@@ -13,7 +13,8 @@ import numpy as np
 
 from .._support import checks
 from .levels import FEW, listed, of_mask, shown, spellings
-from .picture import LUMA, Picture, declared_missing, equal_to
+from .missing import declared_missing, equal_to
+from .picture import LUMA, Picture
 
 OUTSIDE = 255  # in a mask or among labels. Among grey values it is NaN
 

@@ -18,10 +18,11 @@ import numpy as np
 from .._measure.patterns import as_numbers
 from .._support import checks
 from . import files, formats, names
+from .channels import from_array
 from .files import File, Hints
 from .formats import hdf5, netcdf, pillow
 from .limits import check_bytes, check_pixels, read_whole, reading
-from .picture import Picture, from_array
+from .picture import Picture
 
 _MOST = 10**6  # items, so that an endless generator ends too
 

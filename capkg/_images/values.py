@@ -6,9 +6,10 @@ import numpy as np
 
 from .._measure.kinds import MAX_LABEL
 from .._support import checks
+from .channels import full_scale
 from .levels import advice_if_ids, palette_colour
 from .masks import OUTSIDE, Outside, hidden_in, holding, warn_if_nowhere
-from .picture import LUMA, Picture, full_scale
+from .picture import LUMA, Picture
 
 Codes = dict[float, float]  # for each level of a picture, what it stands for
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..channels import from_array
 from ..files import File, Hints
 from ..limits import Refused, bytes_left, check_pixels, check_promise
-from ..picture import Picture, from_array
+from ..picture import Picture
 
 
 def npy(file: File, hints: Hints) -> Iterator[Picture]:

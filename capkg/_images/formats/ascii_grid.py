@@ -10,7 +10,8 @@ from pathlib import PurePath
 import numpy as np
 
 from ..limits import Refused, check_pixels
-from ..picture import Picture, hiding, without_no_data
+from ..missing import hiding, without_no_data
+from ..picture import Picture
 
 _KEYS = (
     "n?cols|n?rows|[xy]ll(?:corner|center)|cellsize|d[xy]|nodata_value"

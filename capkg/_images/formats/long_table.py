@@ -13,8 +13,9 @@ import numpy as np
 from ..._support.checks import shown, warn
 from ..files import Hints
 from ..limits import Refused, check_pixels
+from ..missing import hiding
 from ..names import suffix
-from ..picture import Picture, hiding
+from ..picture import Picture
 
 WIDEST = 16  # columns
 HAS_NA = "has cells that are NA, and so outside."

@@ -17,9 +17,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO
 
+from ..channels import from_array
 from ..files import File, Hints
 from ..limits import DEFLATE, Refused, bytes_left, check_bytes, check_pixels, check_promise
-from ..picture import Picture, from_array
+from ..picture import Picture
 from .extra import library
 
 # The bytes of each ElementType, without its MET_ or MET_U.

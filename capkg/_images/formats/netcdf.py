@@ -9,8 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from ..channels import from_array
 from ..files import Hints
-from ..picture import Picture, equal_to, from_array
+from ..missing import equal_to
+from ..picture import Picture
 
 
 def _numbers(attributes: Mapping[str, Any], name: str) -> list[float]:

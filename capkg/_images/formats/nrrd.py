@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import Any
 
+from ..channels import from_array
 from ..files import File, Hints
 from ..limits import (
     DEFLATE,
@@ -23,7 +24,7 @@ from ..limits import (
     check_promise,
     read_whole,
 )
-from ..picture import Picture, from_array
+from ..picture import Picture
 from .extra import library
 
 # The bytes of a value, by the first pattern that its type matches.

@@ -15,9 +15,11 @@ from typing import Any
 
 import numpy as np
 
+from ..channels import from_channels
 from ..files import File, Hints
 from ..limits import DEFLATE, check_pixels, check_promise
-from ..picture import Picture, from_channels, without_no_data, without_transparent
+from ..missing import without_no_data, without_transparent
+from ..picture import Picture
 from . import gdal
 
 _NOTES = b"tEXt", b"zTXt", b"iTXt", b"iCCP", b"eXIf"  # Pillow refuses large ones

@@ -19,7 +19,8 @@ import numpy as np
 from ..._support.checks import shown, warn
 from ..files import File, Hints
 from ..limits import Refused, bytes_left, check_bytes, check_pixels
-from ..picture import Picture, hiding
+from ..missing import hiding
+from ..picture import Picture
 from . import ascii_grid, long_table
 from .arrays import cube
 

@@ -16,23 +16,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._support.checks import warn
+from ..channels import from_channels, is_grey, two_colours
 from ..files import File, Hints
 from ..limits import DEFLATE, Refused, check_pixels, check_promise
-from ..picture import (
-    Picture,
-    arranged,
-    from_channels,
-    hiding,
-    is_grey,
-    two_colours,
-    without_no_data,
-)
+from ..missing import hiding, without_no_data
+from ..picture import Picture, arranged
 from . import gdal
 from .tiff_layout import Axes, declared, extent
 
 # The values of the tag PhotometricInterpretation.
 _WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB, _PALETTE = range(4)
-_MASK = 4
 
 _ALPHAS = 1, 2  # values of the tag ExtraSamples
 
@@ -151,46 +144,6 @@ def _picture(
     return arranged(picture, labels)
 
 
-def _is_mask(page: Any) -> bool:
-    return page.is_mask or _photometric(page) == _MASK
-
-
-def _hidden_by(name: PurePath, mask: Any, page: Any) -> np.ndarray:
-    """Mark the pixels of a page that a mask page puts outside."""
-    if mask.shape != (page.imagelength, page.imagewidth):
-        raise Refused(f"The mask of {name} differs from it in size. Export it again.")
-    return mask.asarray() == 0
-
-
-def _masks(file: File, pages: Sequence[Any]) -> dict[int, np.ndarray]:
-    """Return what each page's mask hides, by the page's offset. A mask follows its image."""
-    import tifffile
-
-    masks = {}
-    image = None
-    for page in pages:
-        if not _is_mask(page):
-            image = page
-        elif image is not None:
-            masks[image.offset] = _hidden_by(file.name, page, image)
-    if not masks and (stream := gdal.beside(file, ".msk")):
-        with stream, tifffile.TiffFile(stream, is_ome=False, is_scanimage=False) as tiff:
-            _check(file.name, [tiff.pages.first], tiff.filehandle.size)
-            masks[pages[0].offset] = _hidden_by(file.name, tiff.pages.first, pages[0])
-    return masks
-
-
-def _joined(
-    masks: dict[int, np.ndarray], pages: Sequence[Any], axes: Axes
-) -> np.ndarray | None:
-    """Stack the masks of a series like its pixels, or return None if it has none."""
-    if not any(page.offset in masks for page in pages):
-        return None
-    nothing = np.zeros((pages[0].imagelength, pages[0].imagewidth), bool)
-    stack = np.stack([masks.get(page.offset, nothing) for page in pages])
-    return stack.reshape([side for label, side in axes if label != "S"])
-
-
 def _values(page: Any, no_data: float | None) -> np.ndarray:
     """Decode a page. Tiles that a sparse file leaves out hold its no-data value."""
     if no_data is not None and page.dtype.kind == "f":  # tifffile rejects some such values
@@ -294,14 +247,14 @@ def read(file: File, hints: Hints) -> Iterator[Picture]:
         if count == 1 and (stack := _behind_one_page(file.name, tiff, end)):
             yield _picture(file.name, first, *stack, hints, _Missing(no_data))
             return
-        masks = _masks(file, pages)
-        images = [page for page in pages if not _is_mask(page)] or pages
+        masks = gdal.masks_of(file, pages)
+        images = [page for page in pages if not gdal.is_mask(page)] or pages
         for _, alike in groupby(images, _look):
             for part, axes in _series(list(alike)):
                 own = gdal.no_data_value(part[0].tags.valueof(gdal.NO_DATA_TAG))
                 value = no_data if own is None or part[0] is first else own
                 values = np.stack([_values(page, value) for page in part])
-                mask = _joined(masks, part, axes)
+                mask = gdal.stacked(masks, part, axes)
                 yield _picture(
                     file.name, part[0], values, axes, hints, _Missing(value, mask)
                 )

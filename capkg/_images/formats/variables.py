@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._support.checks import warn
+from ..channels import from_array
 from ..files import Hints
 from ..limits import Refused
-from ..picture import Picture, from_array
+from ..picture import Picture
 
 
 def _is_image(shape: Sequence[int], hints: Hints) -> bool:
