@@ -69,7 +69,7 @@ def test_it_draws_from_the_target_of_a_pseudo_marginal_chain(likelihood, posteri
 def test_the_result_prints_plots_and_saves(posterior, tmp_path):
     assert posterior.method == "ecdf"
     assert posterior.fit_pvalue > 0.05
-    assert "400 patterns" in repr(posterior)
+    assert "400 binary patterns" in repr(posterior)
     assert next(iter(posterior.discrepancies)).startswith("l1 below")
     posterior.save(tmp_path / "fit.npz")
     loaded = ca.load(tmp_path / "fit.npz")
