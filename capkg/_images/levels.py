@@ -10,7 +10,7 @@ from .._support import checks
 from .picture import Picture
 
 FEW = 8  # an image with more values is a mask only if `solid` names some of them
-_MOST_CLASSES = 64  # an image with more, and no patches, is a photograph
+_MOST_CLASSES = 64  # an image with more is probably a photograph
 
 
 def palette_colour(picture: Picture, index: float) -> int:
@@ -123,14 +123,18 @@ def of_mask(picture: Picture, hidden: np.ndarray | None, named: int) -> list[flo
     distinct = np.unique(values)
     _check_not_nan(picture, distinct[-1])
     could_be_labels = len(distinct) <= MAX_LABEL + 1
-    if named and (could_be_labels or _has_patches(picture, hidden)):
+    if named and could_be_labels:
         return distinct.tolist()
     advice = advice_if_ids(picture, hidden)
-    if named and advice:
-        return distinct.tolist()
-    if advice:
+    if advice and not named:
         raise ValueError(f"{picture.name} has {len(distinct):,} different values. {advice}")
-    if named > 1 or (named and len(distinct) <= _MOST_CLASSES):
+    could_be_classes = len(distinct) <= _MOST_CLASSES
+    is_patchy = bool(named) and _has_patches(
+        picture, hidden
+    )  # as is an enlarged photograph
+    if advice or (could_be_classes and is_patchy):
+        return distinct.tolist()
+    if named > 1 or is_patchy or (named and could_be_classes):
         checks.warn(
             f"{picture.name} has {len(distinct):,} values, and may not be segmented. Only "
             "those in `solid` are solid. If it is blurred or grey, threshold it."

@@ -45,6 +45,11 @@ def test_a_grey_image_is_still_not_a_mask():
             ca.load_patterns(blurred, solid=255)
     with pytest.warns(UserWarning, match="may not be segmented"):
         ca.load_patterns(scipy.ndimage.uniform_filter(mask, 5).round(), solid=255)
+    enlarged = np.kron(
+        np.random.default_rng(1).integers(256, size=(50, 50)), np.ones((2, 2))
+    )
+    with pytest.warns(UserWarning, match="may not be segmented"):
+        ca.load_patterns(enlarged, solid=255)
 
 
 def test_classes_without_solid_are_listed():
