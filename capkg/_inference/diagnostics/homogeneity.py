@@ -71,15 +71,26 @@ def homogeneity_pvalue(problem: Problem, inference: Inference) -> float | None:
     references = _references(problem, inference, point_of_run)
     for near, offsets, draws, _ in references:
         scores = _scores(problem, runs[near], offsets, means)
-        subsets = [
-            rng.choice(len(scores), count, replace=False, shuffle=False)
-            for _ in range(draws * _SUBSETS)
-        ]
+        subsets = _subsets(len(scores), count, draws * _SUBSETS, rng)
         observed = scores[:count].var(axis=0).sum()
-        by_chance = scores[np.array(subsets)].var(axis=1).sum(axis=-1)
+        by_chance = scores[subsets].var(axis=1).sum(axis=-1)
         shares.append(np.mean(by_chance >= observed - 1e-9))
     share = np.average(shares, weights=[each.weight for each in references])
     return float((1 + share * _DRAWS * _SUBSETS) / (1 + _DRAWS * _SUBSETS))
+
+
+def _subsets(pool: int, size: int, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Return `count` rows, each of `size` different numbers below `pool`."""
+    if size**2 > pool:
+        return np.array(
+            [rng.choice(pool, size, replace=False, shuffle=False) for _ in range(count)]
+        )
+    # Most rows then have no number twice, and drawing the others again is far quicker.
+    rows = np.empty((0, size), int)
+    while len(rows) < count:
+        drawn = np.sort(rng.integers(pool, size=(count - len(rows), size)), axis=1)
+        rows = np.vstack([rows, drawn[np.diff(drawn, axis=1).all(axis=1)]])
+    return rows
 
 
 def _references(

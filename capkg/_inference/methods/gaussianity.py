@@ -5,6 +5,7 @@ minus its mean for Gaussian vectors. So it measures how large a departure is. A 
 test would only tell whether there is one, and with enough runs there always is.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -26,6 +27,7 @@ _MEAN_LIMIT = 0.025  # over the prior, as when a quarter of it lies on the first
 _LEADING = 3  # principal components
 _DATA_SETS = 1000
 _MOST_RUNS = 1000
+_MOST_POINTS = 100
 
 
 def holds_near_the_data(problem: Problem, runs: Sequence[Measurements]) -> bool:
@@ -44,7 +46,8 @@ def holds_over_prior(problem: Problem[Prior], first: SummaryTable) -> bool:
     replicates = first.replicates()
     observed, rows = comparable(problem, list(replicates.runs))
     own_seed, *seeds = derive_seeds(problem.seed, Purpose.GAUSSIANITY, 1 + POINTS)
-    if _mean_departure(rows, problem.count, np.random.default_rng(own_seed)) > _MEAN_LIMIT:
+    some = rows[:: math.ceil(len(rows) / _MOST_POINTS)]
+    if _mean_departure(some, problem.count, np.random.default_rng(own_seed)) > _MEAN_LIMIT:
         return False
 
     nearest = replicates.quantiles[nearest_points(observed, rows)[: 3 * POINTS]]
@@ -95,14 +98,14 @@ def _distance_in_shape(white: np.ndarray, count: int, rng: np.random.Generator) 
 
 def _distance_in_length(white: np.ndarray, count: int, rng: np.random.Generator) -> float:
     """Compare squared Mahalanobis distances with their law. This sees long tails."""
-    from scipy import stats
+    from scipy.special import betainc, chdtr
 
     rows, rank = white.shape
     if count == 1:  # the rows have set the covariance, which makes their law a Beta
-        law = stats.beta(rank / 2, max(rows - rank - 1, 1) / 2, scale=rows - 1)
-        return _kolmogorov(law.cdf(np.sum(white**2, axis=1)))
+        shares = np.minimum(np.sum(white**2, axis=1) / (rows - 1), 1)
+        return _kolmogorov(betainc(rank / 2, max(rows - rank - 1, 1) / 2, shares))
     means = resampled_means(white, count, _DATA_SETS, rng)
-    return _kolmogorov(stats.chi2(rank).cdf(count * np.sum(means**2, axis=1)))
+    return _kolmogorov(chdtr(rank, count * np.sum(means**2, axis=1)))
 
 
 def _kolmogorov(levels: np.ndarray) -> float:

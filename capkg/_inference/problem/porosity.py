@@ -53,15 +53,17 @@ class PorosityRegression:
 
     def __call__(self, measured: Measurements) -> np.ndarray:
         """Return the adjusted values of all that the source must predict."""
-        shifts = (self.powers(measured) - self.reference) @ self.slopes
-        summaries = measured.summaries - shifts
+        summaries = measured.summaries
+        if self.degree:
+            summaries = summaries - (self.powers(measured) - self.reference) @ self.slopes
         if not self.keeps_porosity:
             return summaries
         return np.concatenate([measured.porosity[..., None], summaries], axis=-1)
 
     def powers(self, measured: Measurements) -> np.ndarray:
         """Return x, x², … for each pattern, with shape (..., degree)."""
-        return self._standardised(measured) ** np.arange(1, self.degree + 1)
+        x = self._standardised(measured)
+        return np.cumprod(np.repeat(x, self.degree, axis=-1), axis=-1)
 
     def leverage(self, runs: Measurements) -> float:
         """Return the variance that the slopes' error adds to one point's adjusted mean.
@@ -69,6 +71,8 @@ class PorosityRegression:
         It is dᵀ(XᵀX)⁻¹d, in units of one pattern's variance. X holds the centred powers of
         `runs`, and d leads from their mean to the data's.
         """
+        if not self.degree:
+            return 0
         powers = self.powers(runs)
         mean = powers.mean(axis=0)
         weights = (self.reference - mean) @ np.linalg.pinv(powers - mean, 1e-6)
@@ -130,10 +134,12 @@ def fit_porosity(
         scale=porosity.std() or 1,
         limits=limits,
         reference=np.zeros(degree),
-        slopes=np.empty(0),
+        slopes=np.zeros((degree, runs.summaries.shape[-1])),
     )
-    powers = np.concatenate(_within_points(unfitted.powers(runs)))
-    summaries = np.concatenate(_within_points(runs.summaries))
+    if not degree:
+        return unfitted
+    powers = _within_points(unfitted.powers(runs)).reshape(porosity.size, -1)
+    summaries = _within_points(runs.summaries).reshape(porosity.size, -1)
     return replace(
         unfitted,
         reference=unfitted.powers(observed).mean(axis=0),

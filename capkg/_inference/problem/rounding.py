@@ -30,12 +30,10 @@ def pooled_floor(observed: Measurements, points: Sequence[Measurements]) -> np.n
 
 def _steps(observed: Measurements, points: Sequence[Measurements]) -> np.ndarray:
     """Return the least gap between two values of each summary, or NaN if it never varies."""
-    steps = []
-    for k in range(observed.summaries.shape[-1]):
-        columns = [each.summaries[:, k] for each in (observed, *points)]
-        gaps = np.diff(np.unique(np.concatenate(columns)))
-        steps.append(gaps.min() if len(gaps) else np.nan)
-    return np.array(steps)
+    columns = np.hstack([each.summaries.T for each in (observed, *points)])
+    gaps = np.diff(np.sort(np.ascontiguousarray(columns), axis=1), axis=1)
+    least = gaps.min(axis=1, where=gaps > 0, initial=np.inf)
+    return np.where(least < np.inf, least, np.nan)
 
 
 def _variances(steps: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -44,7 +42,10 @@ def _variances(steps: np.ndarray, rows: np.ndarray) -> np.ndarray:
     No step may be lost in the rounding errors of a covariance of these `rows`. Otherwise
     summaries that determine each other would leave it singular.
     """
-    least = np.maximum(1e-4 * np.ptp(rows, axis=0), 1e-9 * np.abs(rows).max(axis=0))
+    columns = np.ascontiguousarray(rows.T)
+    low = columns.min(axis=1)
+    high = columns.max(axis=1)
+    least = np.maximum(1e-4 * (high - low), 1e-9 * np.maximum(high, -low))
     return np.where(
         np.isnan(steps), 1, np.maximum(steps, np.maximum(least, 1e-100)) ** 2 / 12
     )

@@ -66,7 +66,8 @@ def on_grid(
     problem: Problem, points: Sequence[Measurements], probabilities: np.ndarray
 ) -> np.ndarray:
     """Return log L at each point, or zeros if the means' `probabilities` need no help."""
-    if problem.count >= _FEWEST_PATTERNS:
+    is_settled = probabilities.max() > 0.95  # then the 90 % interval has one point
+    if problem.count >= _FEWEST_PATTERNS and not is_settled:
         observed, rows = comparable(problem, points)
         variances = _variances(rows)
         draws = systematic_sample(probabilities, _DRAWS)
