@@ -158,7 +158,11 @@ def shortage(likelihood: EmulatedLikelihood, prior: Prior, draws: np.ndarray) ->
     """Say how the emulator lacks simulations, if it does."""
     predicted = likelihood.emulator(draws[:500])
     ratios = likelihood.count * predicted.mean_variance / predicted.variance
-    if np.median(ratios, axis=0).max() > 2:
+    # Only those directions set the width in which the draws move the mean.
+    moves = predicted.mean.var(axis=0) / np.median(
+        predicted.gap_variance(likelihood.count), axis=0
+    )
+    if np.median(ratios, axis=0)[moves >= moves.max() / 10].max() > 2:
         return "their noise, more than that of the data, sets the posterior's width"
     if likelihood.emulator.freedom < 30 * len(likelihood.target):
         return "too few of them lie near the data to give the summaries' covariance"
