@@ -16,13 +16,16 @@ if TYPE_CHECKING:
     from ._images.load import load_patterns
     from ._inference.compare import compare
     from ._inference.estimate import estimate
+    from ._inference.estimator import Estimator
     from ._inference.problem.simulations import Simulations
     from ._inference.results.calibration import Calibration
     from ._inference.results.comparison import Comparison
+    from ._inference.results.parameter_map import ParameterMap
     from ._inference.results.posterior import Posterior
     from ._inference.results.predictive_check import PredictiveCheck
     from ._inference.results.sampled_posterior import SampledPosterior
     from ._inference.sample import sample
+    from ._inference.train import train
     from ._load import load
     from ._measure.measures import particle_sizes
     from ._measure.summaries import summaries
@@ -38,8 +41,10 @@ __all__ = [
     "Check",
     "Comparison",
     "EcdfLikelihood",
+    "Estimator",
     "Gaussianity",
     "Mixture",
+    "ParameterMap",
     "Posterior",
     "PredictiveCheck",
     "SampledPosterior",
@@ -54,6 +59,7 @@ __all__ = [
     "sample",
     "scan",
     "summaries",
+    "train",
 ]
 
 _MODULES = {
@@ -62,8 +68,10 @@ _MODULES = {
     "Check": "._ecdf.gaussianity",
     "Comparison": "._inference.results.comparison",
     "EcdfLikelihood": "._ecdf.likelihood",
+    "Estimator": "._inference.estimator",
     "Gaussianity": "._ecdf.gaussianity",
     "Mixture": "._models.mixture",
+    "ParameterMap": "._inference.results.parameter_map",
     "Posterior": "._inference.results.posterior",
     "PredictiveCheck": "._inference.results.predictive_check",
     "SampledPosterior": "._inference.results.sampled_posterior",
@@ -78,6 +86,7 @@ _MODULES = {
     "sample": "._inference.sample",
     "scan": "._ecdf.scan",
     "summaries": "._measure.summaries",
+    "train": "._inference.train",
 }
 
 

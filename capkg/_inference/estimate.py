@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
 from .._measure.features import Key
 from .._measure.simulators import Simulator
@@ -21,7 +20,9 @@ from .._support.grid import Grid
 from .._support.seeds import Purpose, derive_seeds
 from .diagnostics.assessment import assess
 from .methods.abc import on_grid as abc
+from .methods.blas import one_thread
 from .methods.choice import choose_on_grid
+from .methods.gaussian import fit_grid
 from .methods.synthetic import on_grid as synthetic
 from .problem.arguments import Arguments
 from .problem.candidates import simulate_grid
@@ -121,16 +122,18 @@ def estimate(
         fixed=fixed,
     )
     with checks.recorded_warnings() as warnings:
-        posterior = set_up_and_solve(patterns, Grid(grid), arguments, _solve)
+        posterior = set_up_and_solve(patterns, Grid(grid), arguments, solve)
     posterior.warnings = warnings
     return posterior
 
 
-def _solve(problem: Problem[Grid]) -> Posterior:
-    table = simulate_grid(problem)
+def solve(problem: Problem[Grid]) -> Posterior:
+    """Get the runs at every point, choose a method, apply it, and assess the fit."""
+    table = problem.source.trained_table() or simulate_grid(problem)
     rng = np.random.default_rng(derive_seeds(problem.seed, Purpose.FIT, 2))
-    with threadpool_limits(1, "blas"):  # the number of threads would change the bits
-        choice = choose_on_grid(problem, table)
-        inference = METHODS[choice.method](problem, table, rng)
+    with one_thread():
+        fitted = fit_grid(problem, table)
+        choice = choose_on_grid(problem, fitted)
+        inference = METHODS[choice.method](problem, fitted, rng)
         assessment = assess(problem, table, choice, inference)
     return Posterior(problem, inference, assessment)

@@ -1,6 +1,6 @@
 """`sample`: draws from the posterior of a few parameters, with no grid.
 
-The steps are those of `_solve`, below:
+The steps are those of `solve`, below:
 
 1. Simulate a first round, spread over the whole prior.
 2. Choose a method (`methods/choice.py`). It depends on whether those runs' summaries are
@@ -19,7 +19,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
 from .._ecdf.likelihood import EcdfLikelihood
 from .._measure.features import Key
@@ -33,6 +32,7 @@ from .diagnostics.assessment import assess
 from .diagnostics.simulation_based_calibration import trials_for
 from .methods import ecdf
 from .methods.abc import over_prior as abc
+from .methods.blas import one_thread
 from .methods.choice import choose_over_prior
 from .methods.synthetic import over_prior as synthetic
 from .problem.arguments import Arguments
@@ -116,18 +116,18 @@ def sample(
     )
     with checks.recorded_warnings() as warnings:
         if isinstance(patterns, EcdfLikelihood):
-            posterior = _solve(ecdf.set_up(patterns, Prior(prior), arguments))
+            posterior = solve(ecdf.set_up(patterns, Prior(prior), arguments))
         else:
-            posterior = set_up_and_solve(patterns, Prior(prior), arguments, _solve)
+            posterior = set_up_and_solve(patterns, Prior(prior), arguments, solve)
     posterior.warnings = warnings
     return posterior
 
 
-def _solve(problem: Problem[Prior]) -> SampledPosterior:
+def solve(problem: Problem[Prior]) -> SampledPosterior:
+    """Take the four steps above."""
     [own_seed] = derive_seeds(problem.seed, Purpose.SAMPLE, 1)
     rng = np.random.default_rng(own_seed)
-    # Matrices this small gain nothing from threads, and their number would change the bits.
-    with threadpool_limits(1, "blas"):
+    with one_thread():
         with progress("Sampling", problem.budget) as show:
             problem = replace(problem, show_progress=show)
             first = first_round(problem, rng)

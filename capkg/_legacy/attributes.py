@@ -21,6 +21,7 @@ _FIT_DEFAULTS = {
     "reason": "The release that made this result had no other method.",
     "homogeneity_pvalue": None,
     "kind": None,
+    "area_used": 1.0,
     "_fault": None,
     "_evidence": None,
     "_predictive": None,

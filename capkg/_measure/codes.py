@@ -79,7 +79,7 @@ def settle(
     plain_name = kind_name(data, "patterns")  # which also refuses NaN
     own = levels_of(data)
     theirs = np.unique(np.concatenate([[], *simulated]))
-    if declared != "grey" and _are_renumbered(own, theirs):
+    if declared != "grey" and are_renumbered(own, theirs):
         data = theirs[own.searchsorted(data)]
         own = theirs
     name = declared or _shared_name(own, plain_name, simulated, maker)
@@ -97,7 +97,7 @@ def settle(
         return data, described(data, name)
     if len(theirs) and not np.isin(theirs, own).any():
         raise ValueError(
-            f"The data hold the values {_listed(own)}, but the simulations {_listed(theirs)}. "
+            f"The data hold the values {listed(own)}, but the simulations {listed(theirs)}. "
             "Give both the same codes."
         )
     kind = Kind(name, tuple(range(len(own))), codes=tuple(own.tolist()))  # type: ignore[arg-type]
@@ -148,7 +148,7 @@ def _shared_name(
     return max(name, name_of(np.unique(np.concatenate(sides)).astype(float)), key=rank_of)
 
 
-def _are_renumbered(own: np.ndarray, theirs: np.ndarray) -> bool:
+def are_renumbered(own: np.ndarray, theirs: np.ndarray) -> bool:
     """Tell whether the data's levels stand for the simulations', in their order.
 
     So spins stand for 0 and 1, and the labels of `load_patterns` for a simulator's codes.
@@ -164,7 +164,7 @@ def _are_renumbered(own: np.ndarray, theirs: np.ndarray) -> bool:
 def _check_few_enough(data: np.ndarray, levels: np.ndarray, name: str) -> None:
     most = 2 if name == "binary" else _MOST_LEVELS
     if name == "binary" and len(levels) == 1 and not _is_mask(levels):
-        raise ValueError(f"Every cell of `patterns` is {_listed(levels)}. Pass 0 and 1.")
+        raise ValueError(f"Every cell of `patterns` is {listed(levels)}. Pass 0 and 1.")
     if len(levels) > most:
         remedy = 'Segment them, merge some, or pass `values="grey"`.'
         raise ValueError(
@@ -190,5 +190,6 @@ def _are_whole(values: np.ndarray) -> bool:
     return values.dtype.kind != "f" or np.array_equal(values, values.round())
 
 
-def _listed(levels: np.ndarray) -> str:
+def listed(levels: np.ndarray) -> str:
+    """Return some levels as text, for a message."""
     return checks.shown([int(x) if x.is_integer() else x for x in levels.tolist()])

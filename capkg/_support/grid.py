@@ -50,6 +50,12 @@ class Grid:
             for values in itertools.product(*self.axes.values())
         ]
 
+    def array(self, name: str) -> np.ndarray:
+        """Return one parameter's values: as numbers if they all are, and else as objects."""
+        values = self.axes[name]
+        are_numbers = all(type(value) in (int, float) for value in values)
+        return np.array(values) if are_numbers else np.fromiter(values, object)
+
     def marginals(self, probabilities: np.ndarray) -> dict[str, np.ndarray]:
         """Sum an array shaped like the grid over all other parameters, for each one."""
         return {

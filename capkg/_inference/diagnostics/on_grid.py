@@ -10,6 +10,8 @@ from ..problem.problem import Problem
 from .misfit import Fault, no_fit
 from .off_the_grid import grid_fault
 
+_DOMINANT = 2  # the ratio of the simulations' term k/m to the data's 1/n
+
 
 def borders_failures(problem: Problem[Grid], inference: Inference) -> bool:
     """Tell whether an unsure best point lies at or next to one where most runs fail."""
@@ -39,7 +41,15 @@ def explain_misfit(problem: Problem[Grid], inference: Inference) -> Fault:
 def warnings(problem: Problem[Grid], inference: Inference, choice: Choice) -> list[str]:
     """List the reasons not to take a posterior that fits at face value."""
     assert inference.weights is not None
-    return warnings_of(problem.space, inference.weights, choice.method)
+    found = warnings_of(problem.space, inference.weights, choice.method)
+    # `estimate` allows for this noise in silence, since its user chose the budget for the data.
+    if problem.source.trained_table() is None:
+        return found
+    table = inference.table
+    if problem.count * len(table.names) <= _DOMINANT * table.run_counts.min():
+        return found
+    shortage = "their noise, more than that of the data, sets the posterior's width"
+    return [problem.source.budget_warning(problem.budget, 1, shortage), *found]
 
 
 def warnings_of(grid: Grid, weights: np.ndarray, method: str) -> list[str]:

@@ -92,12 +92,15 @@ class PredictiveTest:
         return replace(self.runner, summaries=summaries, executor=executor)
 
 
-def predictive_test(problem: Problem, inference: Inference) -> PredictiveTest:
-    """Keep what a later check needs."""
+def predictive_test(problem: Problem, inference: Inference) -> PredictiveTest | None:
+    """Keep what a later check needs, if there are patterns to be had."""
+    source = problem.source.live()
+    if source is None:
+        return None
     step = math.ceil(problem.count / _MOST_PATTERNS)
     return PredictiveTest(
         data=problem.patterns[::step].copy(),
-        runner=problem.runner.detached(),
+        runner=replace(problem.runner.detached(), source=source),
         columns=problem.predicted_names,
         points=inference.typical_points(_DRAWS),
         seed=problem.seed,

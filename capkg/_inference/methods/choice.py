@@ -20,12 +20,12 @@ Gaussian that failed. Over a prior it simulates a little.
 from typing import NamedTuple
 
 from ..._support.grid import Grid
-from ..problem.candidates import candidates_of
 from ..problem.prior import Prior
 from ..problem.problem import Problem
 from ..problem.rounds import runs_for_abc
 from ..problem.table import SummaryTable
 from . import gaussianity, rare_counts, skewness
+from .gaussian import GridFits
 
 _ABC_DATA_SETS_AT_A_POINT = 10  # of a grid
 
@@ -42,13 +42,13 @@ class Choice(NamedTuple):
         return [self.reason] if self.method == "synthetic" and not self.gaussian else []
 
 
-def choose_on_grid(problem: Problem[Grid], table: SummaryTable) -> Choice:
+def choose_on_grid(problem: Problem[Grid], fitted: GridFits) -> Choice:
     """Choose the method of `estimate`, from the runs at every point."""
-    runs = candidates_of(problem, table).runs
+    runs = fitted.candidates.runs
     is_near_gaussian = gaussianity.holds_near_the_data(problem, runs)
     return _choose(
         problem,
-        gaussian=is_near_gaussian and not rare_counts.matter(problem, runs),
+        gaussian=is_near_gaussian and not rare_counts.matter(problem, fitted),
         available=min(map(len, runs)),
         needed=_ABC_DATA_SETS_AT_A_POINT * problem.count,
     )
@@ -67,7 +67,7 @@ def choose_over_prior(problem: Problem[Prior], first: SummaryTable) -> Choice:
     # Finished runs lie scattered, and an emulator wants replicates at chosen points.
     if (
         problem.method == "auto"
-        and not problem.source.can_simulate
+        and not problem.source.has_replicates
         and problem.budget >= needed
     ):
         return Choice("abc", "ABC was used: it suits finished runs.", gaussian)

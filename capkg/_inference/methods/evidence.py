@@ -19,13 +19,12 @@ from ..._measure.measurements import Measurements
 from ..._storage import archive
 from ..._support.fingerprint import of_array
 from ..._support.grid import Grid
-from ..problem.candidates import Candidates
 from ..problem.prior import Prior
 from ..problem.problem import Problem
 from ..problem.rounding import porosity_floor, summary_floors
 from ..problem.rounds import regrouped
 from ..problem.table import SummaryTable
-from .gaussian import GaussianFit, fit_each
+from .gaussian import GaussianFit, GridFits
 
 
 class Evidence(NamedTuple):
@@ -46,8 +45,9 @@ def log_mean(logs: np.ndarray) -> float:
     return float(np.logaddexp.reduce(logs) - np.log(len(logs)))
 
 
-def over_grid(problem: Problem[Grid], candidates: Candidates) -> Evidence:
+def over_grid(problem: Problem[Grid], fitted: GridFits) -> Evidence:
     """Average the synthetic likelihood over a grid. It is 0 at the impossible points."""
+    _, candidates, fits = fitted
     if problem.source.predicts_porosity:
         observed = problem.observed.with_porosity
         of_porosity = porosity_floor(problem, candidates.runs)
@@ -56,8 +56,6 @@ def over_grid(problem: Problem[Grid], candidates: Candidates) -> Evidence:
             GaussianFit(observed, runs.with_porosity, np.r_[of_porosity, floor])
             for runs, floor in zip(candidates.runs, floors, strict=True)
         ]
-    else:
-        fits = fit_each(problem, candidates.runs)
     log_likelihoods = np.array([fit.log_density() for fit in fits]) + candidates.log_success
     possible_share = len(fits) / len(problem.space.points)
     value = log_mean(log_likelihoods) + float(np.log(possible_share))

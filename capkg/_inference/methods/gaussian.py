@@ -15,9 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._measure.measurements import Measurements
+from ..problem.candidates import Candidates, candidates_of
 from ..problem.porosity import fit_porosity
 from ..problem.problem import Problem
 from ..problem.rounding import summary_floors
+from ..problem.table import SummaryTable
 
 
 class Allowance(NamedTuple):
@@ -83,12 +85,12 @@ class GaussianFit:
         """Return the squared Mahalanobis length gᵀ Σ⁻¹ g of each gap g."""
         return np.sum(self.whitened(gaps) ** 2, axis=-1)
 
-    def coloured(self, white: np.ndarray) -> np.ndarray:
-        """Undo `whitened`."""
-        return np.linalg.solve(self._whitening, white.T).T
-
     def log_likelihood(self, gaps: np.ndarray, allowance: Allowance) -> np.ndarray:
-        """Return the log likelihood of each gap, up to a constant that all points share.
+        """Return the log likelihood of each gap, up to a constant that all points share."""
+        return self.log_likelihood_at(self.distance(gaps), allowance)
+
+    def log_likelihood_at(self, distances: np.ndarray, allowance: Allowance) -> np.ndarray:
+        """Return that of gaps g whose `distance` is known.
 
         With ν degrees of freedom, and the t and the γ of the `allowance`, it is::
 
@@ -96,7 +98,7 @@ class GaussianFit:
         """
         c = 1 / self.count + allowance.times * self.mean_variance
         log_height = np.log(np.diag(self._whitening)).sum() - len(self.gap) / 2 * np.log(c)
-        tail = np.log1p(self.distance(gaps) / c / self.freedom)
+        tail = np.log1p(distances / c / self.freedom)
         return allowance.power * log_height - (self.freedom + 1) / 2 * tail
 
     def log_density(self) -> float:
@@ -144,6 +146,32 @@ def fit_each(problem: Problem, points: Sequence[Measurements]) -> list[GaussianF
         fit_gaussian(problem.observed, runs, floor, at_data_porosity=is_told)
         for runs, floor in zip(points, floors, strict=True)
     ]
+
+
+class GridFits(NamedTuple):
+    """A grid's runs, its candidates, and the Gaussian of each."""
+
+    table: SummaryTable
+    candidates: Candidates
+    fits: list[GaussianFit]
+
+
+def fit_grid(problem: Problem, table: SummaryTable) -> GridFits:
+    """Fit each point of a grid at which enough runs succeed."""
+    candidates = candidates_of(problem, table)
+    return GridFits(table, candidates, fit_each(problem, candidates.runs))
+
+
+def gaps_of_each(
+    problem: Problem, runs: Measurements, patterns: Measurements
+) -> np.ndarray:
+    """Return the gap of each of some patterns from one point's mean, at its own porosity."""
+    if problem.source.predicts_porosity:
+        return patterns.summaries - runs.summaries.mean(axis=0)
+    adjust = fit_porosity(
+        problem.observed, runs[None], keeps_porosity=False, extrapolate=True
+    )
+    return adjust(patterns) - adjust(runs).mean(axis=0)
 
 
 def student_constant(freedom: float, size: int) -> float:

@@ -45,15 +45,15 @@ def among_candidates(
     allowance = allowance_for(fits)
     of_data, of_runs = _chance_errors(best, rng)
     shifts = of_data - best.gap  # from the data's mean to each set's
-    white_errors = best.whitened(
-        of_runs
-    )  # each point's μ errs in proportion to its own spread
+    # Each point's μ errs in proportion to its own spread.
+    white_errors = best.whitened(of_runs)
     highest = np.full(_DATA_SETS, -np.inf)
     distances = np.zeros(_DATA_SETS)
     for fit in fits:
-        gaps = fit.gap + shifts + fit.coloured(white_errors)
-        log_likelihoods = fit.log_likelihood(gaps, allowance)
-        distances = np.where(log_likelihoods > highest, fit.distance(gaps), distances)
+        white = fit.whitened(fit.gap + shifts) + white_errors
+        squares = np.einsum("ij,ij->i", white, white)
+        log_likelihoods = fit.log_likelihood_at(squares, allowance)
+        distances = np.where(log_likelihoods > highest, squares, distances)
         highest = np.maximum(highest, log_likelihoods)
     pvalue = _pvalue(float(best.distance(best.gap)), distances)
     return FitTest(pvalue, names, best.scores(), best.covariance)

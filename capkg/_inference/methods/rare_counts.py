@@ -5,16 +5,13 @@ as when the parameter is the rate of a rare label. So each is tried both ways: b
 and by its own simulated distribution. It matters if that changes the posterior.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from ..._measure.measurements import Measurements
 from ..._support.grid import normalised
 from ..._support.seeds import Purpose, derive_seeds
 from ..problem.bootstrap import resampled_means
 from ..problem.problem import Problem
-from .gaussian import fit_each
+from .gaussian import GridFits
 from .gaussianity import is_rare
 from .noise import log_likelihoods
 
@@ -24,10 +21,10 @@ _DATA_SETS = 2000
 _MANY_EVENTS = 10  # from which a Poisson count is commonly taken as Gaussian
 
 
-def matter(problem: Problem, points: Sequence[Measurements]) -> bool:
+def matter(problem: Problem, fitted: GridFits) -> bool:
     """Tell whether the exact likelihood of some rare count would move the posterior."""
-    fits = fit_each(problem, points)
-    probabilities = normalised(log_likelihoods(fits))
+    points = fitted.candidates.runs
+    probabilities = normalised(log_likelihoods(fitted.fits))
     tried = np.flatnonzero(probabilities > _NEGLIGIBLE * probabilities.max()).tolist()
     if len(tried) == 1:
         return False

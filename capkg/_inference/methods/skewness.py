@@ -17,7 +17,7 @@ from .rare_counts import is_rare_in_data
 
 _SKEWED = 0.45  # as is the mean of 20 waiting times
 _MANY_EVENTS = 20  # from which an emulator does well on a count
-_NEAREST = 8  # points, whose runs stand for the data
+_NEAREST = 8  # points, or a twentieth of them, whose runs stand for the data
 _FAR_MORE = 2  # a summary that only equals another may merely repeat it
 _RULED_OUT = 4  # standard errors
 
@@ -30,7 +30,8 @@ def matters(problem: Problem, first: SummaryTable) -> bool:
     """
     observed, rows = comparable(problem, list(regrouped(first.replicates()).runs))
     runs = np.array(rows)
-    skewed = _are_skewed(runs[nearest_points(observed, rows)[:_NEAREST]], problem.count)
+    nearest = nearest_points(observed, rows)[: max(_NEAREST, len(rows) // 20)]
+    skewed = _are_skewed(runs[nearest], problem.count)
     if not skewed.any():
         return False
 

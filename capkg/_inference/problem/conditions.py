@@ -24,8 +24,8 @@ class Conditions:
     porosities : numpy.ndarray, shape (n,)
         The porosity of each observed pattern.
     of_domains : bool
-        Whether `porosities` have been replaced by estimates for the domains that crops were
-        cut from.
+        Whether `porosities` are those at which to run a model: estimates for the domains that
+        crops were cut from, or the range of a training.
     masks : numpy.ndarray of bool, shape (n, *shape), optional
         The hidden cells of each observed pattern.
     """

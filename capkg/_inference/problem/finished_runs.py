@@ -39,6 +39,7 @@ class FinishedRuns(FunctionSource):
     kept: np.ndarray | None = None
 
     can_simulate = False
+    has_replicates = False
 
     @property
     def _runs(self) -> Runs:

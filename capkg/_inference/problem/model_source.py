@@ -22,7 +22,6 @@ from .source import Job, Source
 
 _CELLS_IN_A_JOB = 2**24
 _MIXTURE_CELLS_IN_A_JOB = 2**22
-_MOST_POROSITIES = 12  # at which one point is simulated
 _PILOT_WINDOWS = 40  # that show how much the porosity varies within one domain
 _OBSERVED_DOMAINS = 2  # that show what an observer does to the porosity
 _WHOLE_NUMBERS = "sigma", "sigma_agglomerate", "steps"
@@ -38,6 +37,7 @@ class ModelSource(Source):
     """
 
     model: Automaton | Mixture | None = None
+    most_porosities: int = 12  # at which one point is simulated
 
     predicts_porosity = False
     needs_inspection = False
@@ -77,7 +77,7 @@ class ModelSource(Source):
         job_size = max(1, cells // math.prod(self._domain(point)))
         seeds = iter(derive_seeds(seed, Purpose.ESTIMATE, domains + 1))
         find = self._true_porosities if self.spreads_porosity else self._domain_porosities
-        levels = _quantiles(find(point, next(seeds)), domains)
+        levels = _quantiles(find(point, next(seeds)), domains, self.most_porosities)
         return [
             Job(float(porosity), int(min(job_size, total - done)), next(seeds))
             for porosity, total in zip(*np.unique(levels, return_counts=True), strict=True)
@@ -163,7 +163,7 @@ class ModelSource(Source):
         """Return porosities around those that an observer, or a mask, shows as the data's."""
         conditions = self.conditions
         cells = math.prod(conditions.shape)
-        if self.observer is None:
+        if self.observer is None or conditions.of_domains:
             return true_porosity.spread_out(conditions.porosities, cells)
 
         def seen_at(porosity: float) -> float:
@@ -216,13 +216,13 @@ def _surrounding(shape: tuple[int, ...], least: int) -> tuple[int, ...]:
     return tuple(max(side * math.ceil(least / side), side + least // 2) for side in shape)
 
 
-def _quantiles(porosities: np.ndarray, count: int) -> np.ndarray:
-    """Return `count` evenly spaced quantiles, rounded to a few levels if they are many."""
+def _quantiles(porosities: np.ndarray, count: int, most: int) -> np.ndarray:
+    """Return `count` evenly spaced quantiles, rounded to at `most` so many levels."""
     levels = (np.arange(count) + 0.5) / count
     chosen = np.sort(porosities)[(levels * len(porosities)).astype(int)]
-    if len(np.unique(chosen)) <= _MOST_POROSITIES:
+    if len(np.unique(chosen)) <= most:
         return chosen
-    step = np.ptp(chosen) / (_MOST_POROSITIES - 1)
+    step = np.ptp(chosen) / (most - 1)
     return chosen[0] + step * np.round((chosen - chosen[0]) / step)
 
 

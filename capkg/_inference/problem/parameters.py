@@ -32,6 +32,7 @@ class Continuous:
     ordered = True
 
     def __init__(self, distribution: Any) -> None:
+        self.distribution = distribution
         # SciPy's newer distributions call the quantile function `icdf`.
         self._ppf = getattr(distribution, "ppf", None) or distribution.icdf
         self._logpdf = distribution.logpdf

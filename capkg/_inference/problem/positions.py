@@ -13,7 +13,7 @@ import numpy as np
 from ..._support.grid import Grid, Point, label
 from .parameters import Circular, Continuous
 from .prior import Prior
-from .simulations import Runs
+from .simulations import Runs, distances
 
 Columns = dict[str, np.ndarray]  # each parameter's value in each run
 
@@ -42,13 +42,23 @@ def nearest(
     space: Grid | Prior, runs: Runs, point: Point, count: int, seed: int
 ) -> np.ndarray:
     """Return the patterns of the `count` runs whose positions lie nearest to a point's."""
+    places, there = _around(space, runs.parameters, point)
+    return runs._replace(parameters=places).nearest(there, count, seed)
+
+
+def distances_from(space: Grid | Prior, columns: Columns, point: Point) -> np.ndarray:
+    """Return how far the position of each row of `columns` lies from a point's."""
+    return distances(*_around(space, columns, point))
+
+
+def _around(space: Grid | Prior, columns: Columns, point: Point) -> tuple[Columns, Point]:
     there = position_of(space, point)
-    places = positions(space, runs.parameters)
+    places = positions(space, columns)
     if isinstance(space, Prior):
         for name, parameter in space.parameters.items():
             if isinstance(parameter, Circular):  # the shorter way round counts
                 places[name] -= np.round(places[name] - there[name])
-    return runs._replace(parameters=places).nearest(there, count, seed)
+    return places, there
 
 
 def _positions(space: Grid | Prior, name: str, values: np.ndarray) -> np.ndarray:

@@ -67,7 +67,10 @@ class Prior:
                 f"`prior` must name 1 to {MOST_PARAMETERS} parameters, not {len(given)}. "
                 "Fix the others, as in `steps=5`."
             )
-        self.parameters = {name: parameter_from(name, each) for name, each in given.items()}
+        self.parameters: dict[str, Parameter] = {
+            name: each if isinstance(each, Parameter) else parameter_from(name, each)
+            for name, each in given.items()
+        }
         self.whole = Box(np.zeros(len(given)), np.ones(len(given)))
 
     def columns(self, quantiles: np.ndarray) -> list[Column]:

@@ -46,6 +46,8 @@ class Problem(Generic[Space]):
         Whether the simulator was found to ignore its seed.
     observed_variance : float
         A variance that each observed summary has, beyond that of a simulated one.
+    area_used : float
+        The share of some larger images that the patterns cover, if they were cut from those.
     show_progress : callable
         It hears how much of the budget has been spent.
     """
@@ -59,6 +61,7 @@ class Problem(Generic[Space]):
     seed: int = 0
     ignores_seed: bool = False
     observed_variance: float = 0
+    area_used: float = 1.0
     show_progress: Callable[[int], None] = _show_nothing
 
     @property

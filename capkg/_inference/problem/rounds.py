@@ -24,7 +24,9 @@ def first_round(problem: Problem[Prior], rng: np.random.Generator) -> SummaryTab
     table = problem.source.finished_table(prior, problem.runner.summaries, group_size, rng)
     if table is None:
         plan = schedule(problem)
-        table = _simulate(problem, prior.whole.scattered(plan.points, rng), plan.repeats)
+        table = simulate_round(
+            problem, prior.whole.scattered(plan.points, rng), plan.repeats
+        )
     failures.require_most(table)
     _require_some(table, table)
     return table
@@ -34,7 +36,7 @@ def next_round(
     problem: Problem[Prior], earlier: SummaryTable, quantiles: np.ndarray, repeats: int
 ) -> SummaryTable:
     """Return `repeats` new runs at each row of `quantiles`. `earlier` has all runs so far."""
-    table = _simulate(problem, quantiles, repeats, len(earlier.points), len(earlier))
+    table = simulate_round(problem, quantiles, repeats, len(earlier.points), len(earlier))
     _require_some(table, earlier.joined(table))
     return table
 
@@ -47,20 +49,26 @@ def runs_for_abc(problem: Problem[Prior]) -> int:
 def regrouped(replicates: Replicates) -> Replicates:
     """Join neighbouring points until each has runs enough for a covariance."""
     size = GROUP_SIZE // replicates.repeats
-    if size < 3:
+    return replicates if size < 3 else joined(replicates, size)
+
+
+def joined(replicates: Replicates, size: int) -> Replicates:
+    """Make one point of each `size` neighbours."""
+    if size == 1:
         return replicates
     groups = neighbours(replicates.quantiles, size)
     centres = replicates.quantiles[groups].mean(axis=1)
     return Replicates(centres, replicates.runs[groups].reshape(len(groups), -1))
 
 
-def _simulate(
+def simulate_round(
     problem: Problem[Prior],
     quantiles: np.ndarray,
     repeats: int,
     points_done: int = 0,
     runs_done: int = 0,
 ) -> SummaryTable:
+    """Return `repeats` runs at each row of `quantiles`, after so many points and runs."""
     prior = problem.space
     # The first seed is that of `sample`'s generator. Each point of all rounds takes the next.
     used = 1 + points_done

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._measure.features import distinct
 from ..._measure.masks import as_shown
-from ..._measure.measurements import Measurements, concatenated, missing
+from ..._measure.measurements import Measurements, concatenated
 from ..._measure.summaries import Summaries
 from ..._running.tasks import evaluate
 from ..._storage.store import Store
@@ -111,9 +111,7 @@ class Runner(Upgradable):
 def _measure_job(
     source: Source, summaries: Summaries, point: Point, job: Job
 ) -> np.ndarray:
-    patterns = source.patterns(point, job)
-    measured = summaries(patterns) if len(patterns) else missing(0, len(summaries.names))
-    return measured.with_porosity
+    return source.measured(point, job, summaries).with_porosity
 
 
 def _of_first_batch(function: Callable, source: Source, *request: Any) -> Any:

@@ -69,15 +69,17 @@ def set_up_and_solve(
     space: Space,
     arguments: Arguments,
     solve: Callable[[Problem[Space]], Result],
+    plan: Callable[[Problem], dict[str, int]] = planned_runs,
 ) -> Result:
     """Solve the problem. Start again if a run shows that the kind was guessed too narrowly.
 
-    A label may be so rare that neither the data nor the first trials hold it.
+    A label may be so rare that neither the data nor the first trials hold it. `plan` counts
+    the runs that `solve` makes.
     """
     seen: list[np.ndarray] = []
     while True:
         try:
-            return solve(set_up(patterns, space, arguments, seen))
+            return solve(set_up(patterns, space, arguments, seen, plan))
         except codes.UnforeseenValuesError as error:
             if not error.levels or len(seen) == _MOST_RESTARTS:
                 raise
@@ -85,7 +87,11 @@ def set_up_and_solve(
 
 
 def set_up(
-    patterns: ArrayLike, space: Space, arguments: Arguments, seen: Sequence[np.ndarray] = ()
+    patterns: ArrayLike,
+    space: Space,
+    arguments: Arguments,
+    seen: Sequence[np.ndarray] = (),
+    plan: Callable[[Problem], dict[str, int]] = planned_runs,
 ) -> Problem[Space]:
     """Check a call's arguments, measure the data, and try the source out.
 
@@ -137,7 +143,7 @@ def set_up(
         + order_runs * len(summaries.user_samples)
         + trial_runs(outline, arguments)
     )
-    warn_if_over_budget(problem, arguments.simulations, trials, planned_runs(problem))
+    warn_if_over_budget(problem, arguments.simulations, trials, plan(problem))
     problem = with_seeding_checked(problem, outline)
     _warn_of_lost_order(problem, outline)
     problem = with_seed_and_store(problem, outline, arguments)

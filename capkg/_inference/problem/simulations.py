@@ -12,6 +12,20 @@ from ..._support import checks
 from ..._support.grid import Point, label
 
 
+def distances(parameters: dict[str, np.ndarray], point: Point) -> np.ndarray:
+    """Return how far each run's parameters lie from a point.
+
+    Numbers count in units of their standard deviation. Another name counts as 10.
+    """
+    squares = []
+    for name, values in parameters.items():
+        if values.dtype.kind in "iuf" and not isinstance(point[name], str):
+            squares.append(((values - float(point[name])) / (values.std() or 1)) ** 2)
+        else:
+            squares.append(100 * (values.astype(str) != label(point[name])))
+    return np.sqrt(np.sum(squares, axis=0))
+
+
 class Runs(NamedTuple):
     """Each run's `parameters`, whether it `succeeded`, and if so its pattern."""
 
@@ -19,24 +33,11 @@ class Runs(NamedTuple):
     succeeded: np.ndarray
     patterns: np.ndarray
 
-    def distances(self, point: Point) -> np.ndarray:
-        """Return how far each run's parameters lie from a point.
-
-        Numbers count in units of their standard deviation. Another name counts as 10.
-        """
-        squares = []
-        for name, values in self.parameters.items():
-            if values.dtype.kind in "iuf" and not isinstance(point[name], str):
-                squares.append(((values - float(point[name])) / (values.std() or 1)) ** 2)
-            else:
-                squares.append(100 * (values.astype(str) != label(point[name])))
-        return np.sqrt(np.sum(squares, axis=0))
-
     def nearest(self, point: Point, count: int, seed: int) -> np.ndarray:
         """Return the patterns of the `count` successful runs that lie nearest to a point."""
         shuffled = np.random.default_rng(seed).permutation(len(self.patterns))  # for ties
-        distances = self.distances(point)[self.succeeded][shuffled]
-        nearest_first = shuffled[np.argsort(distances, kind="stable")]
+        lengths = distances(self.parameters, point)[self.succeeded][shuffled]
+        nearest_first = shuffled[np.argsort(lengths, kind="stable")]
         return self.patterns[np.resize(nearest_first, count)]
 
     def only(self, kept: np.ndarray) -> "Runs":

@@ -1,8 +1,9 @@
 """Where patterns come from.
 
 A source has three forms: a built-in model (`model_source.py`), a user's function
-(`function_source.py`), and runs that were made elsewhere (`finished_runs.py`). Other code
-uses only what this class declares.
+(`function_source.py`), and runs that were made elsewhere (`finished_runs.py`). What `train`
+has simulated from one of them is a source again (`trained_runs.py`). Other code uses only
+what this class declares.
 """
 
 from abc import ABC, abstractmethod
@@ -14,6 +15,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from ..._measure import codes, simulators
+from ..._measure.measurements import Measurements, missing
 from ..._measure.summaries import Summaries
 from ..._support.grid import Grid, Point
 from .conditions import Conditions
@@ -58,6 +60,8 @@ class Source(ABC):
     accepts_any_value: ClassVar[bool]
     #: Whether it makes new runs at any point.
     can_simulate: ClassVar[bool] = True
+    #: Whether it has several runs at a point. Otherwise neighbours must stand in for them.
+    has_replicates: ClassVar[bool] = True
 
     @abstractmethod
     def check_parameters(self, space: str, values: dict[str, list[Any]]) -> None:
@@ -90,7 +94,12 @@ class Source(ABC):
 
     def patterns(self, point: Point, job: Job) -> np.ndarray:
         """Do one job, and return the patterns of the runs that did not fail."""
-        return self._like_the_data(self._seen_patterns(point, job), job.seed)
+        return self._like_the_data(self.seen(point, job), job.seed)
+
+    def measured(self, point: Point, job: Job, summaries: Summaries) -> Measurements:
+        """Do one job, and return the measurements of the runs that did not fail."""
+        patterns = self.patterns(point, job)
+        return summaries(patterns) if len(patterns) else missing(0, len(summaries.names))
 
     def first_batch(self, point: Point, count: int, seed: int) -> np.ndarray:
         """Return the patterns of the first job towards `count` of them."""
@@ -100,7 +109,8 @@ class Source(ABC):
         """Return this source with other conditions."""
         return replace(self, conditions=conditions)
 
-    def _seen_patterns(self, point: Point, job: Job) -> np.ndarray:
+    def seen(self, point: Point, job: Job) -> np.ndarray:
+        """Do one job, and return its patterns as the observer leaves them."""
         return self._observed(self._true_patterns(point, job), job.seed, point)
 
     def _observed(self, patterns: np.ndarray, seed: int, point: Point) -> np.ndarray:
@@ -155,7 +165,11 @@ class Source(ABC):
         return found.replace("`simulator`", "`observe`")
 
     def _as_simulator(self, n: int, /, *, seed: int, **point: Any) -> np.ndarray:
-        return self._seen_patterns(point, Job(porosity=0.5, runs=n, seed=seed))
+        return self.seen(point, Job(porosity=0.5, runs=n, seed=seed))
+
+    def live(self) -> "Source | None":
+        """Return a source that has the patterns of its runs, if there is one."""
+        return self
 
     def within(self, space: Grid | Prior) -> Self:
         """Return this source without the finished runs that a grid or a prior rules out."""
@@ -164,6 +178,10 @@ class Source(ABC):
     def finished_count(self) -> int:
         """Return the number of runs that exist already."""
         return 0
+
+    def trained_table(self) -> SummaryTable | None:
+        """Return the table of a training, if this source is one."""
+        return None
 
     def finished_table(
         self, prior: Prior, summaries: Summaries, group_size: int, rng: np.random.Generator

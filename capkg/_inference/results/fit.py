@@ -34,6 +34,7 @@ class Fit(Tabulated, Saved):
         "discrepancies",
         "seed",
         "kind",
+        "area_used",
         "method",
         "reason",
         "warnings",
@@ -51,6 +52,7 @@ class Fit(Tabulated, Saved):
         self.discrepancies = assessment.discrepancies
         self.seed = problem.seed
         self.kind: str | None = problem.source.conditions.kind.name
+        self.area_used = problem.area_used
         self.method = assessment.choice.method
         self.reason = assessment.choice.reason
         self.warnings: list[str] = []
@@ -165,6 +167,8 @@ class Fit(Tabulated, Saved):
         plural = "" if self._count == 1 else "s"
         patterns = f"{self._count} {_NOUNS[self.kind].format(plural)}"
         note = f"(fit p = {self.fit_pvalue:.2g}; {patterns}, seed {self.seed})"
+        if self.area_used < 1:
+            note += f"\nThe tiles cover {100 * self.area_used:.3g} % of the images."
         if self.method != "synthetic":
             note += f"\n{self.reason}"
         headline, detail = self._verdict()

@@ -52,6 +52,9 @@ class Posterior(Fit, kind="posterior"):
     kind : str or None
         What the patterns were taken for: "binary", "labels" or "grey". It is None in a result
         that an older release stored.
+    area_used : float
+        The share of the images that was used. It is under 1 only if an `Estimator` cut them
+        into tiles.
     method : str
         "synthetic" or "abc".
     reason : str
@@ -114,10 +117,7 @@ class Posterior(Fit, kind="posterior"):
         return overview(self._belief(), self._pictures(), truth)
 
     def _marginal(self, name: str) -> tuple[np.ndarray, np.ndarray]:
-        values = self.grid[name]
-        are_numbers = all(type(value) in (int, float) for value in values)
-        array = np.array(values) if are_numbers else np.fromiter(values, object)
-        return array, self.marginals[name]
+        return self._grid.array(name), self.marginals[name]
 
     def _pictures(self) -> Examples:
         return self._examples(self.best)

@@ -40,7 +40,7 @@ class SampledPosterior(Fit, kind="samples"):
         The most probable of the draws.
     method : str
         "synthetic", "abc", or "ecdf" for an `EcdfLikelihood`.
-    fit_pvalue, homogeneity_pvalue, discrepancies, kind, reason, warnings, seed
+    fit_pvalue, homogeneity_pvalue, discrepancies, kind, area_used, reason, warnings, seed
         As for `Posterior`. An `EcdfLikelihood` gives no `homogeneity_pvalue`, but None.
     """
 

@@ -1,17 +1,18 @@
 """ABC on a grid: a point's probability is its share of the accepted data sets."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ...._measure.measurements import stacked
+from ...._measure.measurements import Measurements, stacked
 from ...._support.grid import Grid, normalised
 from ...problem.bootstrap import resampled_means
-from ...problem.candidates import Candidates, candidates_of
+from ...problem.candidates import Candidates
 from ...problem.porosity import comparable
 from ...problem.problem import Problem
-from ...problem.table import SummaryTable
 from .. import evidence, goodness_of_fit
+from ..gaussian import GridFits
 from ..goodness_of_fit import FitTest
 from ..inference import Inference, of_candidates, systematic_sample
 from .rejection import DataSets, reference_table
@@ -21,12 +22,10 @@ _TEST_DRAWS = 100  # of the posterior, for the fit test
 _TEST_RUNS = 20  # at each of those
 
 
-def infer(
-    problem: Problem[Grid], table: SummaryTable, rng: np.random.Generator
-) -> Inference:
+def infer(problem: Problem[Grid], fitted: GridFits, rng: np.random.Generator) -> Inference:
     """Accept the data sets nearest to the data, and count them by point."""
-    candidates = candidates_of(problem, table)
-    shares = _accepted_shares(problem, candidates)
+    table, candidates, _ = fitted
+    [shares] = accepted_shares(problem, candidates)
     log_shares = np.log(shares, out=np.full(len(shares), -np.inf), where=shares > 0)
     probabilities = normalised(log_shares + candidates.log_success)
     return of_candidates(
@@ -34,13 +33,20 @@ def infer(
         table,
         candidates,
         probabilities,
-        evidence=evidence.over_grid(problem, candidates),  # the Gaussian's: ABC gives none
+        evidence=evidence.over_grid(problem, fitted),  # the Gaussian's: ABC gives none
         fit_test=_test_fit(problem, candidates, probabilities, rng),
     )
 
 
-def _accepted_shares(problem: Problem[Grid], candidates: Candidates) -> np.ndarray:
-    observed, rows = comparable(problem, candidates.runs)
+def accepted_shares(
+    problem: Problem[Grid], candidates: Candidates, each_of: Measurements | None = None
+) -> np.ndarray:
+    """Return a row with each point's share: for the data, or for `each_of` some patterns."""
+    if each_of is None:
+        observed, rows = comparable(problem, candidates.runs)
+        targets = observed.mean(axis=0, keepdims=True)
+    else:
+        targets, rows = comparable(replace(problem, observed=each_of), candidates.runs)
     coordinates = _coordinates(problem.space)[candidates.indices]
     halves = []
     for half in 0, 1:
@@ -48,12 +54,14 @@ def _accepted_shares(problem: Problem[Grid], candidates: Candidates) -> np.ndarr
         point_of_set = np.repeat(np.arange(len(sets)), [len(each) for each in sets])
         halves.append(DataSets(np.vstack(sets), point_of_set, coordinates[point_of_set]))
 
-    rates = []
+    rates = np.zeros((len(targets), len(rows)))
     for learned in reference_table(halves, np.random.default_rng(problem.seed)):
-        accepted = learned.accept(observed.mean(axis=0)).parameters
         weights = 1 / np.bincount(learned.parameters)  # points may differ in their runs
-        rates.append(weights * np.bincount(accepted, minlength=len(rows)))
-    return np.sum(rates, axis=0) / np.sum(rates)
+        for rate, target in zip(rates, targets, strict=True):
+            rate += weights * np.bincount(
+                learned.accept(target).parameters, minlength=len(rows)
+            )
+    return rates / rates.sum(axis=1, keepdims=True)
 
 
 def _data_sets(

@@ -8,6 +8,8 @@
 4. Fresh runs at some of the draws test the fit.
 """
 
+import math
+
 import numpy as np
 
 from ...problem.budget import (
@@ -20,7 +22,7 @@ from ...problem.budget import (
 from ...problem.failures import fit_success
 from ...problem.prior import Box, Prior
 from ...problem.problem import Problem
-from ...problem.rounds import next_round, regrouped
+from ...problem.rounds import joined, next_round, regrouped
 from ...problem.table import SummaryTable
 from .. import evidence, goodness_of_fit
 from ..evidence import Evidence
@@ -82,6 +84,9 @@ def _zoom_in(
 ) -> AbcEstimator:
     """Without new runs, learn from all, and again from those near the data if they are many."""
     replicates = table.replicates()
+    # A point must hold a whole data set.
+    size = min(math.ceil(problem.count / replicates.repeats), max(1, len(replicates) // 10))
+    replicates = joined(replicates, size)
     estimator = learn(problem, [replicates], problem.space.whole, rng)
     box = problem.space.box_around(estimator.accepted(problem.observed), margin=2)
     data_sets = len(replicates.within(box)) * replicates.repeats / problem.count

@@ -3,21 +3,16 @@
 import numpy as np
 
 from ...._support.grid import Grid, normalised
-from ...problem.candidates import candidates_of
 from ...problem.problem import Problem
-from ...problem.table import SummaryTable
 from .. import evidence, goodness_of_fit, noise
-from ..gaussian import fit_each
+from ..gaussian import GridFits
 from ..inference import Inference, of_candidates
 from . import scatter
 
 
-def infer(
-    problem: Problem[Grid], table: SummaryTable, rng: np.random.Generator
-) -> Inference:
+def infer(problem: Problem[Grid], fitted: GridFits, rng: np.random.Generator) -> Inference:
     """Weight each point by its likelihood, since all were equally likely beforehand."""
-    candidates = candidates_of(problem, table)
-    fits = fit_each(problem, candidates.runs)
+    table, candidates, fits = fitted
     of_means = noise.log_likelihoods(fits) + candidates.log_success
     of_scatter = scatter.on_grid(problem, candidates.runs, normalised(of_means))
     probabilities = normalised(of_means + of_scatter)
@@ -27,6 +22,6 @@ def infer(
         table,
         candidates,
         probabilities,
-        evidence=evidence.over_grid(problem, candidates),
+        evidence=evidence.over_grid(problem, fitted),
         fit_test=goodness_of_fit.among_candidates(fits, best, problem.summary_names, rng),
     )
