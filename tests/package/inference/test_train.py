@@ -332,7 +332,7 @@ def test_a_map_says_where_it_knows_nothing(soil):
 def test_a_forest_plot_leaves_out_what_does_not_fit(soil):
     with pytest.warns(UserWarning, match="does not fit"):
         wrong = soil.posterior(np.random.default_rng(0).random((50, 50)) < 0.3)
-    right = soil.posterior(image(9))
+    right = quietly(soil.posterior, image(9))
     [axes] = plots.intervals({"A": right, "B": wrong}, "sigma").axes
     assert [line.get_xdata().tolist() for line in axes.lines] == [
         list(right.interval("sigma")),
