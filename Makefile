@@ -77,6 +77,7 @@ calibration: $(call with,calibration)  ## the accuracy and coverage of capkg.est
 	CAPKG_PROGRESS=0 $(BIN)/python -m benchmarks.ecdf_sampling
 	CAPKG_PROGRESS=0 $(BIN)/python -m benchmarks.known_posteriors
 	CAPKG_PROGRESS=0 $(BIN)/python -m benchmarks.imperfect
+	CAPKG_PROGRESS=0 $(BIN)/python -m benchmarks.training
 
 node_modules/ready: package.json
 	npm install --silent --no-package-lock --no-audit --no-fund
