@@ -65,7 +65,18 @@ def test_the_corners_of_a_round_core_can_be_left_out(run, scan, tmp_path):
     title, message = run(path=path, tile=40, outside="corners")
     assert "σ = 4" in title
     assert "tiles: 9," in title
-    assert not message
+    assert message.startswith("16 of 25 tiles touch the outside")
+    assert "`outside`" not in message
+
+
+def test_the_corners_can_be_left_out_of_a_file_with_missing_cells(run, scan, tmp_path):
+    path = tmp_path / "core.png"
+    pixels = 255 * scan
+    pixels[90:110, 90:110] = 9  # in the middle one of the nine tiles
+    Image.fromarray(pixels).save(path, transparency=9)
+    title, _ = run(path=path, tile=40, outside="corners")
+    assert "σ = 4" in title
+    assert "tiles: 8," in title
 
 
 def test_several_labels_can_be_solid(run, scan, tmp_path):
