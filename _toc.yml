@@ -47,6 +47,10 @@ parts:
       - file: book/20-colours-and-shades
       - file: book/21-gaussian-fails
       - file: book/22-gravel
+  - caption: Whole studies
+    numbered: 1
+    chapters:
+      - file: book/23-whole-study
   - caption: Reference
     chapters:
       - file: book/reference/running

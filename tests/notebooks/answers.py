@@ -68,6 +68,12 @@ SLIPS = {
         ("np.exp(-layers)", "1 / (1 + layers)"),
         ("np.exp(-layers)", "1 - np.exp(-layers)"),
     ],
+    "23.2": [
+        ("2 * variance", "variance"),
+        ("np.ceil", "np.round"),
+        ("spread**2", "spread"),
+    ],
+    "23.3": [(" / weights.sum()", ""), ("centre, spread)\n", "centre, spread**2)\n")],
 }
 
 FAIR = {
@@ -101,4 +107,11 @@ FAIR = {
         )
     ],
     "22.3": [("np.exp(-layers)", "(1 - layers / 1000) ** 1000")],
+    "23.2": [("int(np.ceil(2 * variance / error**2))", "np.ceil(2 * variance / error**2)")],
+    "23.3": [
+        (
+            "stats.norm.pdf(values, centre, spread)",
+            "np.exp(-((values - centre) ** 2) / (2 * spread**2))",
+        )
+    ],
 }

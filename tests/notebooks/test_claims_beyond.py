@@ -1,4 +1,4 @@
-"""What the captions and folded answers of chapters 17 to 22 claim, on the chapters' code.
+"""What the captions and folded answers of chapters 17 to 23 claim, on the chapters' code.
 
 A claim about a panel is tried on twenty seeds or patterns, since a reader can pick any.
 """
@@ -171,3 +171,63 @@ def test_deeper_shadows_make_the_shapes_smaller_and_more_alike():
         deep = areas(seed, 0.5)
         assert deep.mean() < faint.mean()
         assert deep.std() < faint.std()
+
+
+def test_more_samples_narrow_a_contrast_more_than_more_tiles_do():
+    repeated = chapter(23)["repeated"]
+
+    def width(seed, samples, tiles):
+        low, high = repeated(40, seed, samples=samples, tiles=tiles)["hierarchical"]
+        return np.mean(high - low)
+
+    for seed in SEEDS:
+        many_samples = width(seed, 16, 1)
+        assert 0.4 < many_samples / width(seed, 4, 4) < 0.6
+        assert 0.8 < width(seed, 16, 4) / many_samples < 0.95
+
+
+@pytest.fixture(scope="module")
+def estimator():
+    return ca.train(
+        {"sigma": range(1, 13)}, shape=(50, 50), porosity=(0.6, 0.8), periodic=False, seed=1
+    )
+
+
+def test_the_contrast_covers_with_the_likelihoods_of_the_package_too(estimator):
+    """The chapter counts its coverage with the quicker likelihoods of its own parabolas."""
+    names = chapter(23)
+    rng = np.random.default_rng(5)
+
+    def posterior(sigma):
+        return estimator.posterior(names["soil"](sigma, rng))
+
+    # Samples at the end of the grid warn of its edge, and a few others warn by chance.
+    with pytest.warns(UserWarning):
+        results = [[posterior(sigma) for _ in range(25)] for sigma in names["sigmas"]]
+    assert np.mean([bool(each.warnings) for row in results[2:8] for each in row]) < 0.05
+    pool = np.array([[each.probabilities for each in row] for row in results])
+
+    studies = 400
+    covered = 0
+    for _ in range(studies):
+        drawn = [
+            rng.choice(12, 8, p=names["population"](centre, 1)) for centre in (5, 7, 5)
+        ]
+        of_spread, of_centres = names["hierarchical"](
+            pool[drawn, rng.integers(25, size=(3, 8))]
+        )
+        chances = names["contrast"](of_spread, of_centres[1], of_centres[0])
+        low, high = names["interval"](names["gaps"], chances)
+        covered += low <= 2 <= high
+    assert abs(covered / studies - 0.9) < 3 * np.sqrt(0.9 * 0.1 / studies)
+
+
+def test_the_map_finds_the_border_of_sigma_and_not_that_of_porosity(estimator):
+    layer = chapter(23)["layer"]
+    layers = (5, 0.75), (5, 0.65), (7, 0.65)
+    for seed in SEEDS:
+        core = np.vstack([layer(*each, 10 * seed + i) for i, each in enumerate(layers)])
+        local = estimator.map(core)
+        top, middle, bottom = local.mean("sigma").reshape(3, -1).mean(axis=1)
+        assert abs(middle - top) < (bottom - middle) / 3
+        assert local.homogeneity_pvalue < 0.01
