@@ -87,6 +87,29 @@ def call(function: Callable, name: str, pattern: np.ndarray) -> Any:
     return {str(key): _numbers(value, name, 0) for key, value in result.items()}
 
 
+class _InOrder:
+    """A function whose array, of any shape, becomes a dict with a name for each entry."""
+
+    def __init__(self, function: Callable) -> None:
+        self.__wrapped__ = function
+        self.__name__ = str(getattr(function, "__name__", type(function).__name__))
+
+    def __call__(self, pattern: np.ndarray) -> Any:
+        result = self.__wrapped__(pattern)
+        if _has_names(result):
+            return result
+        values = _numbers(result, self.__name__, most_axes=pattern.ndim)
+        if not values.ndim:
+            return values
+        places = np.ndindex(values.shape)
+        return {f"{self.__name__}{list(place)}": values[place] for place in places}
+
+
+def in_order(function: Callable) -> Callable:
+    """Return a function whose array keeps its order, and does not count as a sample."""
+    return _InOrder(function)
+
+
 def form(value: np.ndarray | Mapping) -> int | frozenset[str]:
     """Return what every result of a function must share: its axes, or its names."""
     return frozenset(value) if isinstance(value, Mapping) else value.ndim
@@ -114,7 +137,7 @@ def measure(
     if any(form(value) != expected for value in values):
         raise TypeError(
             f"The feature {name!r} returns a number for some patterns and a sample for "
-            "others, or a dict whose names change. Make it return one kind."
+            "others, or a dict or a profile whose entries change. Make it return one kind."
         )
     if not isinstance(like, int):
         return {column: np.array([value[column] for value in values]) for column in like}

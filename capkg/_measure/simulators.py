@@ -131,7 +131,14 @@ def successes(result: Any, name: str) -> tuple[np.ndarray, np.ndarray]:
 
 
 def successful_runs(simulator: Simulator, n: int, seed: int, point: Point) -> np.ndarray:
-    """Call a simulator, and return those of its `n` patterns that did not fail.
+    """Call a simulator, and return those of its `n` patterns that did not fail."""
+    return sorted_runs(simulator, n, seed, point)[0]
+
+
+def sorted_runs(
+    simulator: Simulator, n: int, seed: int, point: Point
+) -> tuple[np.ndarray, np.ndarray]:
+    """Call a simulator, and return what `successes` makes of its result.
 
     An error of the simulator gains a note with the arguments, so that the user can repeat it.
     """
@@ -148,7 +155,7 @@ def successful_runs(simulator: Simulator, n: int, seed: int, point: Point) -> np
             f"`simulator` was asked for {n} patterns and returned shape {patterns.shape}. "
             "The first axis must count the patterns."
         )
-    return patterns
+    return patterns, succeeded
 
 
 def simulate_checked(

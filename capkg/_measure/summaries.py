@@ -1,7 +1,7 @@
 """Summaries: a few numbers for each pattern, as `estimate` compares them."""
 
 import copy
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._storage.upgradable import Upgradable
 from .._support import checks
-from . import codes, masks, measures
+from . import codes, functions, masks, measures
 from .features import SERVES, Feature, Key, distinct, resolve_feature
 from .kinds import BINARY, PLURALS, Kind, kind_name
 from .measurements import Measurements, concatenated, side_by_side
@@ -99,7 +99,7 @@ class Summaries(Upgradable):
         example: np.ndarray,
         kind: Kind = BINARY,
     ) -> None:
-        keys = _listed(DEFAULTS[kind.name] if features is None else features)
+        keys = listed_features(DEFAULTS[kind.name] if features is None else features)
         self.kind = kind
         self._features = [
             resolve_feature(key, periodic, np.asarray(example), kind) for key in keys
@@ -121,6 +121,16 @@ class Summaries(Upgradable):
             name for name, _ in self._named([feature], example[None])
         ]
         return more
+
+    def extended_by_function(
+        self, function: Callable, example: np.ndarray, others: np.ndarray
+    ) -> "Summaries":
+        """Add a user's function. Its array keeps its order if `others` give as long a one."""
+        grey = self.kind.name == "grey"
+        stack = functions.widened(np.concatenate([example[None], others]), grey)
+        if len({np.shape(function(pattern)) for pattern in stack}) == 1:
+            function = functions.in_order(function)
+        return self.extended(resolve_feature(function, True, example, self.kind), example)
 
     @property
     def user_samples(self) -> list[Feature]:
@@ -155,7 +165,7 @@ class Summaries(Upgradable):
         labels = codes.labelled(patterns, self.kind)
         for feature in features:
             seen = patterns if feature.is_user_defined else labels
-            yield from _columns(feature, seen).items()
+            yield from columns_of(feature, seen).items()
 
 
 class MaskedSummaries(Summaries):
@@ -206,7 +216,7 @@ def porosities(patterns: np.ndarray, kind: Kind) -> np.ndarray:
     return step * np.round(patterns.reshape(-1, cells).mean(axis=1, dtype=float) / step)
 
 
-def _columns(feature: Feature, patterns: np.ndarray) -> dict[str, np.ndarray]:
+def columns_of(feature: Feature, patterns: np.ndarray) -> dict[str, np.ndarray]:
     """Return a feature's summaries by name. A sample gives its mean and its quartiles."""
     measured = feature.measure(patterns)
     if feature.kind == "named":
@@ -225,7 +235,8 @@ def _describe(sample: np.ndarray) -> list[float]:
     return [sample.mean(), *np.quantile(sample, _QUARTILES)] if len(sample) else [0] * 4
 
 
-def _listed(features: Iterable[Key]) -> list[Key]:
+def listed_features(features: Iterable[Key]) -> list[Key]:
+    """Return the argument `features` as a list, if it is one and is not empty."""
     if not isinstance(features, list | tuple | dict):
         raise TypeError(
             '`features` must be a list like ["correlation", "surface"], '

@@ -28,6 +28,9 @@ class Purpose(IntEnum):
     INDEPENDENCE = 31
     OBSERVE = 32
     NOISE = 33
+    REPLICATES = 34
+    COURSE = 35
+    PREDICT = 36
 
 
 def resolve_seed(seed: object) -> int:
