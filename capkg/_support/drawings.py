@@ -27,6 +27,15 @@ class Costs(NamedTuple):
     marginals: dict[str, np.ndarray]
 
 
+class Course(NamedTuple):
+    """A series in time. A curve has four rows: the data, and the model's 5, 50 and 95 %."""
+
+    times: np.ndarray
+    replicates: int
+    shown: np.ndarray  # the times of the frames that are drawn
+    curves: dict[str, np.ndarray]
+
+
 class Belief(NamedTuple):
     """A posterior over a grid."""
 
@@ -38,6 +47,7 @@ class Belief(NamedTuple):
     fault: str  # why the probabilities cannot be used, if they cannot
     detail: str
     discrepancies: dict[str, float]
+    course: Course | None = None
 
 
 class Marginal(NamedTuple):
@@ -58,3 +68,4 @@ class Draws(NamedTuple):
     fault: str
     detail: str
     discrepancies: dict[str, float]
+    course: Course | None = None

@@ -8,7 +8,8 @@ The other modules hold what these share.
 
 from ._patterns import gallery
 from ._scan import compare
+from ._series import probabilities
 from ._studies import intervals
 from ._style import COLOURS, subplots
 
-__all__ = ["COLOURS", "compare", "gallery", "intervals", "subplots"]
+__all__ = ["COLOURS", "compare", "gallery", "intervals", "probabilities", "subplots"]

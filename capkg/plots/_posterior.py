@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
-from .._support.drawings import Belief, Draws
+from .._support.drawings import Belief, Course, Draws
 from .._support.grid import credible, label
-from . import _grid
+from . import _grid, _series
 from ._patterns import shading, show
 from ._style import BLUE, GREY, RED, SKY, figure, literal, styled
 
@@ -28,7 +28,9 @@ def probabilities(axes: Axes, posterior: Belief, name: str, truth: _grid.Truth) 
         )
 
 
-def beside(part: SubFigure, rows: Examples, fits: bool) -> None:
+def beside(
+    part: SubFigure, rows: Examples, fits: bool, course: Course | None = None
+) -> None:
     """Draw a row of the data above a row of simulations, in the same shades."""
     panels = part.subplots(2, len(rows[0]), squeeze=False)
     shades = shading(rows)
@@ -37,6 +39,8 @@ def beside(part: SubFigure, rows: Examples, fits: bool) -> None:
         for axes, pattern in zip(row, patterns, strict=True):
             show(axes, pattern, shades)
         row[0].set_ylabel(name)
+    for axes, time in zip(panels[0], course.shown if course else (), strict=False):
+        axes.set_title(f"time {time:g}", fontsize=9)
 
 
 def discrepancies(axes: Axes, scores: dict[str, float], usual: float = 2) -> None:
@@ -84,16 +88,22 @@ def overview(posterior: Belief, examples: Examples, truth: _grid.Truth) -> Figur
     truth = _grid.checked(truth, posterior.grid)
     several = len(posterior.grid) > 1
     fits = not posterior.fault
-    heights = [3.2, max(2.5, 0.16 * len(posterior.discrepancies))]  # in inches
+    course = posterior.course
+    scores = _series.shown_scores(posterior.discrepancies, course)
+    heights = [3.2, max(2.5, 0.16 * len(scores))]  # in inches
     if several:
         heights.append(1.8)
+    if course:
+        heights.append(_series.HEIGHT)
     fig = figure(sum(heights) + 0.3)
     headline(fig, posterior)
     parts = fig.subfigures(len(heights), height_ratios=heights, squeeze=False)[:, 0]
-    beside(parts[0], examples, fits)
+    beside(parts[0], examples, fits, course)
+    if course:
+        _series.curves(parts[-1], course)
 
     left, right = map(styled, parts[1].subplots(1, 2))
-    discrepancies(right, posterior.discrepancies)
+    discrepancies(right, scores)
     marginals = [left]
     if several:
         joint = _grid.joint(posterior.probabilities)

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .._support.drawings import Draws, Marginal
 from .._support.grid import label
-from . import _grid
+from . import _grid, _series
 from ._posterior import Examples, beside, discrepancies, headline
 from ._screens import MATRIX
 from ._style import BLUE, GREY, figure, literal, styled
@@ -127,16 +127,23 @@ def corner(posterior: Draws, examples: Examples | None, truth: _grid.Truth) -> F
     truth = _grid.checked(truth, posterior.samples)
     size = len(posterior.samples)
     colour = GREY if posterior.fault else BLUE
-    heights = [max(2.4, 0.17 * len(posterior.discrepancies)), min(7, 0.8 + 1.5 * size)]
+    course = posterior.course
+    scores = _series.shown_scores(posterior.discrepancies, course)
+    heights = [max(2.4, 0.17 * len(scores)), min(7, 0.8 + 1.5 * size)]
+    if course:  # whose frames and curves each take the whole width
+        heights = [2.6, _series.HEIGHT, *heights]
     fig = figure(sum(heights) + 0.3)
     headline(fig, posterior)
-    top, bottom = fig.subfigures(2, height_ratios=heights, squeeze=False)[:, 0]
-    if examples is None:
-        chart = top
-    else:
-        pictures, chart = top.subfigures(1, 2, width_ratios=[1.2, 1])
+    *in_time, chart, bottom = fig.subfigures(
+        len(heights), height_ratios=heights, squeeze=False
+    )[:, 0]
+    if course and examples:
+        beside(in_time[0], examples, not posterior.fault, course)
+        _series.curves(in_time[1], course)
+    elif examples:
+        pictures, chart = chart.subfigures(1, 2, width_ratios=[1.2, 1])
         beside(pictures, examples, fits=not posterior.fault)
-    discrepancies(styled(chart.subplots()), posterior.discrepancies)
+    discrepancies(styled(chart.subplots()), scores)
 
     parameters = [
         _Axis(name, draws, posterior.priors[name], truth.get(name))
