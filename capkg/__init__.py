@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from ._inference.train import train
     from ._load import load
     from ._measure.measures import particle_sizes
+    from ._measure.series import Series
     from ._measure.summaries import summaries
     from ._models.automaton import Automaton
     from ._models.mixture import Mixture
@@ -49,6 +50,7 @@ __all__ = [
     "PredictiveCheck",
     "SampledPosterior",
     "ScanResult",
+    "Series",
     "Simulations",
     "Unit",
     "compare",
@@ -76,6 +78,7 @@ _MODULES = {
     "PredictiveCheck": "._inference.results.predictive_check",
     "SampledPosterior": "._inference.results.sampled_posterior",
     "ScanResult": "._ecdf.scan",
+    "Series": "._measure.series",
     "Simulations": "._inference.problem.simulations",
     "Unit": "._models.unit",
     "compare": "._inference.compare",

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._measure.features import Key
+from .._measure.series import Series
 from .._measure.simulators import Simulator
 from .._models.automaton import Automaton
 from .._models.mixture import Mixture
@@ -34,7 +35,7 @@ METHODS = {"synthetic": synthetic.infer, "abc": abc.infer}
 
 
 def estimate(
-    patterns: ArrayLike,
+    patterns: ArrayLike | Series,
     grid: Mapping[str, Iterable[Any]],
     *,
     periodic: bool | None = None,
@@ -54,7 +55,7 @@ def estimate(
 
     Parameters
     ----------
-    patterns : array_like, shape (n, ...)
+    patterns : array_like, shape (n, ...), or Series
         The data: binary, labels, or grey fields. It sets the shape and
         the porosity of the simulations. In a masked array each pattern may have its own
         mask, and the simulations get the same ones.

@@ -22,6 +22,7 @@ from numpy.typing import ArrayLike
 
 from .._ecdf.likelihood import EcdfLikelihood
 from .._measure.features import Key
+from .._measure.series import Series
 from .._measure.simulators import Simulator
 from .._models.automaton import Automaton
 from .._models.mixture import Mixture
@@ -46,7 +47,7 @@ METHODS = {"synthetic": synthetic.infer, "abc": abc.infer, "ecdf": ecdf.infer}
 
 
 def sample(
-    patterns: ArrayLike | EcdfLikelihood,
+    patterns: ArrayLike | Series | EcdfLikelihood,
     prior: Mapping[str, Any],
     *,
     periodic: bool | None = None,
@@ -71,7 +72,7 @@ def sample(
 
     Parameters
     ----------
-    patterns : array_like, shape (n, ...), or EcdfLikelihood
+    patterns : array_like, shape (n, ...), Series, or EcdfLikelihood
         The data. It sets the shape and the porosity of a model's simulations. Pass the
         paper's likelihood of the data to sample with that. It needs a `simulator`.
     prior : dict

@@ -24,6 +24,7 @@ _FIT_DEFAULTS = {
     "area_used": 1.0,
     "_fault": None,
     "_evidence": None,
+    "_course": None,
     "_predictive": None,
 }
 

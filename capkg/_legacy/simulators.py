@@ -13,8 +13,8 @@ from .._inference.methods.synthetic.gaussian_process import GaussianProcesses
 from .._inference.methods.synthetic.variance import VarianceRegression
 from .._inference.problem.conditions import Conditions
 from .._inference.problem.porosity import PorosityRegression
+from .._inference.problem.preparation import source_of
 from .._inference.problem.runner import Runner
-from .._inference.problem.set_up import source_of
 from .._inference.problem.source import Source
 from .._measure.kinds import BINARY
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._support import checks
+from ..._support.drawings import Course
 from ..._support.grid import Grid, Point
 from ..methods.choice import Choice
 from ..methods.evidence import Evidence
@@ -16,7 +17,7 @@ from ..problem import failures
 from ..problem.problem import Problem
 from ..problem.runner import EXAMPLES, Examples, examples
 from ..problem.table import SummaryTable
-from . import homogeneity, independence, misfit, on_grid, over_prior, pixel_noise
+from . import homogeneity, in_time, independence, misfit, on_grid, over_prior, pixel_noise
 from .homogeneity import HETEROGENEOUS
 from .misfit import Fault
 from .predictive import PredictiveTest, predictive_test
@@ -36,6 +37,7 @@ class Assessment(NamedTuple):
     evidence: Evidence | None
     predictive: PredictiveTest | None
     examples: Callable[[Point], Examples] | None
+    course: Course | None  # of a series
 
 
 def assess(
@@ -65,7 +67,9 @@ def assess(
             fault = misfit.IGNORED_SEED
         else:
             fault = of_space.explain_misfit(problem, inference)
-            if pixel_noise.explains_misfit(problem, inference):
+            if problem.source.conditions.times is not None:
+                fault = _followed_by(fault, in_time.misfit_remark(test))
+            elif pixel_noise.explains_misfit(problem, inference):
                 fault = _followed_by(fault, pixel_noise.REMARK)
             if dependent:
                 fault = _followed_by(fault, independence.DEPENDENT.message)
@@ -92,15 +96,18 @@ def assess(
         evidence=evidence and evidence._replace(gaussian=choice.gaussian),
         predictive=predictive_test(problem, inference) if has_patterns else None,
         examples=_examples(problem) if has_patterns else None,
+        course=in_time.course(problem, inference),
     )
 
 
 def _followed_by(fault: Fault, remark: str) -> Fault:
-    return fault._replace(message=f"{fault.message} {remark}")
+    return fault._replace(message=f"{fault.message} {remark}".rstrip())
 
 
 def _examples(problem: Problem) -> Callable[[Point], Examples]:
     """Return a function that gives some of the data, and as many simulations at a point."""
+    if problem.source.conditions.times is not None:
+        return partial(in_time.examples, problem.patterns, problem.source, problem.seed)
     count = min(EXAMPLES, problem.count)
     evenly_spaced = np.linspace(0, problem.count - 1, count).astype(int)
     return partial(examples, problem.patterns[evenly_spaced], problem.source, problem.seed)

@@ -51,7 +51,10 @@ def mismatch(problem: Problem, best: Point, table: SummaryTable) -> Fault | None
     """
     conditions = problem.source.conditions
     is_grey = conditions.kind.name == "grey"
-    data_are_crops = conditions.periodic and are_crops(problem.patterns, is_grey)
+    is_still = conditions.times is None  # a series shares its edges with its simulations
+    data_are_crops = (
+        is_still and conditions.periodic and are_crops(problem.patterns, is_grey)
+    )
     if not problem.source.needs_inspection:
         return CROPS if data_are_crops else None
 

@@ -5,24 +5,26 @@ deviations. The test statistic is the largest score in size, which allows for th
 """
 
 import math
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from ..._measure.features import Feature
+from ..._measure.features import Feature, distinct
 from ..._measure.held_out import held_out
 from ..._support.grid import Point
 from ..._support.seeds import Purpose, derive_seeds
 from ..methods.inference import Inference
 from ..problem.bootstrap import predictive_means
 from ..problem.problem import Problem
-from ..problem.runner import Runner
+from ..problem.runner import Request, Runner
 
 _DRAWS = 100  # of the posterior, at which to simulate
 _MOST_PATTERNS = 500  # of the data
 _DATA_SETS = 1999
+_LOOKED_AT = 8  # runs, which show whether the array of a feature always has one length
 
 
 @dataclass(frozen=True)
@@ -39,11 +41,14 @@ class PredictiveTest:
     seed: int
 
     def __call__(
-        self, simulations: int, executor: Executor | None
+        self, simulations: int, executor: Executor | None, features: Sequence[Callable] = ()
     ) -> tuple[float, dict[str, float], float]:
         """Return the p-value, each feature's score, and the largest score that is usual."""
         rng = np.random.default_rng(derive_seeds(self.seed, Purpose.PREDICTIVE, 1))
-        runner = self._with_held_out_features(executor)
+        runner = replace(self.runner, executor=executor)
+        runner = (
+            self._with_own(runner, features) if features else self._with_held_out(runner)
+        )
         repeats = simulations // len(self.points)
         runs = runner.simulate_around(self.points, repeats, rng).with_porosity
         data = runner.summaries(self.data).with_porosity
@@ -51,12 +56,12 @@ class PredictiveTest:
         # The columns are the porosity, the fitted summaries, and the held-out features.
         fitted_summaries = len(self.runner.summaries.names)
         fitted = 1 + fitted_summaries
-        names = runner.summaries.names[fitted_summaries:]
+        names = distinct(runner.summaries.names[fitted_summaries:])
         data_residuals, run_residuals = _unexplained(data, runs, fitted)
         observed = data_residuals.mean(axis=0)
         by_chance = predictive_means(run_residuals, len(data), _DATA_SETS, rng)
 
-        if len(data) > 2:
+        if len(data) > 2 and not features:
             # The first two predicted columns: a built-in model is told how the porosity varies.
             first = fitted - len(self.columns)
             two = slice(first, first + 2)
@@ -84,12 +89,22 @@ class PredictiveTest:
         named = dict(zip(names, scores.tolist(), strict=False))
         return float(pvalue), named, float(np.quantile(largest, 0.95))
 
-    def _with_held_out_features(self, executor: Executor | None) -> Runner:
+    def _with_own(self, runner: Runner, features: Sequence[Callable]) -> Runner:
+        [others] = runner.inspect(
+            np.asarray, [Request(self.points[0], _LOOKED_AT, self.seed)]
+        )
+        others = self.data[:0] if others is None else others[:_LOOKED_AT]
+        summaries = runner.summaries
+        for function in features:
+            summaries = summaries.extended_by_function(function, self.data[0], others)
+        return replace(runner, summaries=summaries)
+
+    def _with_held_out(self, runner: Runner) -> Runner:
         conditions = self.runner.source.conditions
         measure = partial(held_out, periodic=conditions.periodic, kind=conditions.kind)
         feature = Feature("held out", "named", measure)
         summaries = self.runner.summaries.extended(feature, self.data[0])
-        return replace(self.runner, summaries=summaries, executor=executor)
+        return replace(runner, summaries=summaries)
 
 
 def predictive_test(problem: Problem, inference: Inference) -> PredictiveTest | None:

@@ -34,6 +34,7 @@ from ..problem.arguments import Arguments
 from ..problem.budget import schedule
 from ..problem.conditions import Conditions
 from ..problem.function_source import FunctionSource
+from ..problem.outline import check_varied_once, outline_of
 from ..problem.prior import Prior
 from ..problem.problem import Problem
 from ..problem.run_count import warn_if_over_budget
@@ -99,8 +100,8 @@ def set_up(
     warn_of_shared_keywords(
         arguments.simulator, simulations=arguments.simulations, executor=arguments.executor
     )
-    outline = common.outline_of(prior)
-    common.check_varied_once(outline, arguments.fixed)
+    outline = outline_of(prior)
+    check_varied_once(outline, arguments.fixed)
     cost = cost_function(likelihood)
     conditions = Conditions(cost.shape, cost.kind, periodic=True, porosities=np.zeros(1))
     source = SubsetSource(

@@ -78,6 +78,8 @@ def _labelled(
     fingerprint = of_array(labelled(np.asarray(problem.patterns), conditions.kind))
     if conditions.masks is not None:
         fingerprint += of_array(conditions.masks)
+    if conditions.times is not None:
+        fingerprint += of_array(conditions.times.astype(float))
     if not problem.source.predicts_porosity:
         return Evidence(value, None, fingerprint, summaries)
     of_porosity = _log_density_of_porosity(problem, points, bandwidth)

@@ -11,6 +11,8 @@ from .problem import Problem
 
 ABC_DATA_SETS = 200  # of the data's size, that ABC needs over a prior
 ABC_TEST_RUNS = 10  # at each draw of ABC's fit test
+COURSE_DRAWS = 40  # of the posterior, which give the bands of a series through time
+COURSE_RUNS = 3  # at each of those
 GAUSSIANITY_POINTS = 3  # near the data, at which the Gaussian is checked
 
 _ABC_ROUNDS = (

@@ -28,6 +28,8 @@ class Conditions:
         crops were cut from, or the range of a training.
     masks : numpy.ndarray of bool, shape (n, *shape), optional
         The hidden cells of each observed pattern.
+    times : numpy.ndarray, optional
+        Those of a series. It counts as one pattern, of the shape (replicates, times, ...).
     """
 
     shape: tuple[int, ...]
@@ -36,6 +38,7 @@ class Conditions:
     porosities: np.ndarray
     of_domains: bool = False
     masks: np.ndarray | None = None
+    times: np.ndarray | None = None
 
     @classmethod
     def of(cls, data: np.ndarray, kind: Kind, periodic: bool) -> "Conditions":

@@ -21,14 +21,18 @@ _MOST_EXCESS = 1 / 4  # of the budget, that goes without a warning
 def planned_runs(problem: Problem) -> dict[str, int]:
     """Return the patterns to simulate after the set-up, for each method that may be chosen."""
     examples = min(EXAMPLES, problem.count)
+    in_time = problem.source.conditions.times is not None
+    course = budget.COURSE_DRAWS * budget.COURSE_RUNS if in_time else 0
     if isinstance(problem.space, Grid):
         is_shown_at_once = problem.runner.executor is not None
-        on_grid = len(problem.space.points) * problem.budget
+        on_grid = len(problem.space.points) * problem.budget + course
         return {problem.method: on_grid + (examples if is_shown_at_once else 0)}
 
     plan = budget.schedule(problem)
     one_round = plan.points * plan.repeats
-    shared = budget.GAUSSIANITY_POINTS * budget.runs_for_gaussianity(problem) + examples
+    shared = (
+        budget.GAUSSIANITY_POINTS * budget.runs_for_gaussianity(problem) + examples + course
+    )
     fit_test = budget.runs_for_fit_test(problem)
     runs = {}
     if problem.method != "abc":

@@ -7,65 +7,40 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._measure import codes, masks
+from ..._measure import codes
 from ..._measure.functions import order_warning
-from ..._measure.ids import ids_advice, look_like_ids
-from ..._measure.plausibility import warn_if_one_image
+from ..._measure.series import Series
 from ..._measure.simulators import SEEDING_RUNS, warn_of_shared_keywords
-from ..._measure.summaries import Summaries, declared_kind, summaries_for
+from ..._measure.summaries import Summaries
 from ..._storage.store import PROBES, Store
 from ..._support import checks
 from ..._support.fingerprint import of_array
 from ..._support.grid import Grid, Point, spread
 from ..._support.seeds import probe_seeds, resolve_seed
+from . import preparation
 from .arguments import Arguments
 from .budget import checked_budget
-from .conditions import Conditions
-from .finished_runs import FinishedRuns
-from .function_source import FunctionSource
-from .model_source import ModelSource
-from .observer import Observer
-from .prior import Prior
+from .outline import Outline, check_varied_once, outline_of
 from .problem import Problem, Space
 from .run_count import planned_runs, warn_if_over_budget
 from .runner import Request, Runner
-from .simulations import Simulations
 from .source import Job, Source
 
 Result = TypeVar("Result")
 
 _MOST_RESTARTS = 2  # from binary to labels, and from labels to grey
-_TRIED_QUANTILES = np.array([0.001, 0.1234, 0.5678, 0.999])
 _ORDER_POINTS = 3  # at which the order of a feature's values is looked at
 _ORDER_RUNS = 8  # at each of those
 _PROBE_RUNS = 2  # at each point by which a store knows the simulator
 
 
-class Outline(NamedTuple):
-    """What the checks need of a grid or a prior."""
-
-    name: str  # of the argument
-    values: dict[str, list[Any]]  # of each parameter, which the source must accept
-    points: list[Point]  # at which to try the source
-    identity: Any  # by which a store knows it
-
-
-def outline_of(space: Grid | Prior) -> Outline:
-    """Return all of a grid, or some fixed quantiles of a prior."""
-    if isinstance(space, Grid):
-        return Outline("grid", space.axes, space.points, space.axes)
-    quantiles = np.repeat(_TRIED_QUANTILES[:, None], len(space.parameters), axis=1)
-    points = space.points(space.whole.scattered(32, np.random.default_rng(0)))
-    return Outline("prior", space.listed(quantiles), points, points)
-
-
 def set_up_and_solve(
-    patterns: ArrayLike,
+    patterns: ArrayLike | Series,
     space: Space,
     arguments: Arguments,
     solve: Callable[[Problem[Space]], Result],
@@ -87,7 +62,7 @@ def set_up_and_solve(
 
 
 def set_up(
-    patterns: ArrayLike,
+    patterns: ArrayLike | Series,
     space: Space,
     arguments: Arguments,
     seen: Sequence[np.ndarray] = (),
@@ -103,37 +78,11 @@ def set_up(
     periodic = arguments.periodic is None or checks.flag(arguments.periodic, "periodic")
     check_varied_once(outline, arguments.fixed)
 
-    array, hidden = masks.split(patterns, "patterns")
-    declared = declared_kind(array, arguments.values, arguments.features)
-    data, kind = codes.settle(array, declared)
-    if kind.name == "grey" and not declared:
-        _object_to_ids(array, arguments)
-    source = source_of(
-        Conditions.of(data, kind, periodic),
-        arguments.fixed,
-        arguments.simulator,
-        arguments.model,
-        arguments.observe,
-    )
-    if source.observer is not None:
-        source.observer.check(arguments.fixed | outline.points[0])
-    source.check_parameters(outline.name, outline.values)
-    warn_of_shared_keywords(
-        arguments.simulator, features=arguments.features, executor=arguments.executor
-    )
-
-    # Data of 0 and 1 may be labels or grey values, which only the simulations can tell.
-    levels: list[np.ndarray]
-    kind_runs = 0
-    if array.dtype != bool or seen:
-        levels, kind_runs = source.levels(outline.points, kind.name, arguments.executor)
-        data, kind = codes.settle(array, declared, [*levels, *seen], source.maker)
-    if hidden is not None:
-        data = masks.hide(data, hidden, kind)
-    source = source.under(Conditions.of(data, kind, periodic))
-
-    summaries = summaries_for(data, arguments.features, periodic, kind)
-    warn_if_one_image(data, "patterns")
+    if isinstance(patterns, Series):
+        prepared = preparation.series(patterns, outline, arguments, periodic, seen)
+    else:
+        prepared = preparation.still(patterns, outline, arguments, periodic, seen)
+    data, source, summaries, kind_runs = prepared
     runner = Runner(source, summaries, arguments.executor)
     problem = Problem(data, summaries(data), space, runner, arguments.method or "auto")
     problem = replace(problem, budget=checked_budget(problem, arguments.simulations))
@@ -148,38 +97,6 @@ def set_up(
     _warn_of_lost_order(problem, outline)
     problem = with_seed_and_store(problem, outline, arguments)
     return _without_outside_runs(problem)  # last, since a store knows all the runs
-
-
-def source_of(
-    conditions: Conditions, fixed: Point, simulator: Any, model: Any, observe: Any = None
-) -> Source:
-    """Return the source that the arguments `simulator`, `model` and `observe` stand for."""
-    observer = None if observe is None else Observer(observe)
-    if simulator is None:
-        return ModelSource(conditions, fixed, model, observer=observer)
-    if model is not None:
-        raise ValueError("Give `model` or `simulator`, not both.")
-    if isinstance(simulator, Simulations):
-        return FinishedRuns(conditions, fixed, simulator, observer=observer)
-    return FunctionSource(conditions, fixed, simulator, observer=observer)
-
-
-def _object_to_ids(data: np.ndarray, arguments: Arguments) -> None:
-    """Refuse ids for a built-in model, and warn if a built-in feature takes them as grey."""
-    features = arguments.features
-    are_own = isinstance(features, list | tuple) and all(map(callable, features))
-    is_built_in = arguments.simulator is None and arguments.observe is None
-    if (are_own and not is_built_in) or not look_like_ids(data):
-        return
-    if is_built_in:
-        raise ValueError(ids_advice("patterns"))
-    checks.warn(f'{ids_advice("patterns")} If they are measurements, pass `values="grey"`.')
-
-
-def check_varied_once(outline: Outline, fixed: Point) -> None:
-    """Raise ValueError for a parameter that is both varied and fixed."""
-    for name in fixed.keys() & outline.values.keys():
-        raise ValueError(f"{name!r} is both in `{outline.name}` and fixed. Give it once.")
 
 
 def trial_runs(outline: Outline, arguments: Arguments, patterns_in_a_run: int = 1) -> int:
@@ -248,6 +165,8 @@ def with_seed_and_store(
     }
     if source.observer is not None:
         identity["the observation"] = source.observer.function
+    if source.conditions.times is not None:
+        identity["the times"] = source.conditions.times
     if source.conditions.masks is not None:
         identity["the masks"] = source.conditions.masks
     store = Store(arguments.store, identity, arguments.seed)

@@ -18,9 +18,10 @@ from ..._support.seeds import Purpose, derive_seeds, probe_seeds
 from .arguments import Arguments
 from .conditions import Conditions
 from .model_source import ModelSource
+from .outline import check_varied_once, outline_of
+from .preparation import source_of
 from .prior import Prior
 from .problem import Problem
-from .set_up import check_varied_once, outline_of, source_of
 from .source import Job, Source
 from .table import SummaryTable
 from .trained_runs import KeptPatterns

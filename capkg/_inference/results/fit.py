@@ -1,19 +1,26 @@
 """What the results of `estimate` and `sample` share: means, intervals and the model's fit."""
 
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ..._measure.summaries import listed_features
 from ..._storage.archive import Saved
 from ..._support import checks
+from ..._support.grid import Point
+from ..._support.seeds import resolve_seed
 from ..._support.table import Table, Tabulated
 from ..diagnostics.assessment import Assessment
+from ..diagnostics.predictive import PredictiveTest
 from ..methods.evidence import Evidence
 from ..methods.goodness_of_fit import MISFIT
 from ..methods.inference import Inference
 from ..problem.problem import Problem
 from ..problem.runner import Examples
+from . import predictions
 from .predictive_check import PredictiveCheck
 
 _NOUNS = {
@@ -41,6 +48,7 @@ class Fit(Tabulated, Saved):
         "_count",
         "_fault",
         "_evidence",
+        "_course",
     )
 
     def __init__(
@@ -59,6 +67,7 @@ class Fit(Tabulated, Saved):
         self._count = len(problem.patterns)
         self._fault = assessment.fault
         self._evidence = assessment.evidence
+        self._course = assessment.course
         # It needs the simulator, so no file holds it.
         self._predictive = assessment.predictive
 
@@ -102,12 +111,16 @@ class Fit(Tabulated, Saved):
         return ends[0].item(), ends[1].item()
 
     def predictive_check(
-        self, simulations: int = 2000, *, executor: Executor | None = None
+        self,
+        simulations: int = 2000,
+        *,
+        executor: Executor | None = None,
+        features: Iterable[Callable] | None = None,
     ) -> PredictiveCheck:
         """Compare the data with the posterior's simulations, in features that were not fitted.
 
         These are directions, long lags, openings, chords, trends across the image, and the
-        variation between patterns.
+        variation between patterns. Of a series, its last frames are measured.
 
         Parameters
         ----------
@@ -115,23 +128,99 @@ class Fit(Tabulated, Saved):
             The patterns to simulate, from 500 up.
         executor : concurrent.futures.Executor, optional
             Where to simulate.
+        features : list of callable, optional
+            Your own functions of a pattern, or of a replicate of a series, in place of those
+            features. An array that always has the same length keeps its order.
 
         Returns
         -------
         PredictiveCheck
         """
+        test = self._simulating("predictive_check")
+        simulations = checks.whole_number(simulations, "simulations", 500, 10**6)
+        own: Any = [] if features is None else listed_features(features)
+        if not all(map(callable, own)):
+            raise TypeError(
+                f"`features` must list your own functions, not {checks.shown(own)}."
+            )
+        return PredictiveCheck(*test(simulations, executor, own), self._pictures())
+
+    def predict(
+        self, n: int, *, seed: int | None = None, executor: Executor | None = None
+    ) -> np.ndarray:
+        """Simulate data like those observed, each time with another draw of the posterior.
+
+        Parameters
+        ----------
+        n : int
+            The number of data sets.
+        seed : int, optional
+            None draws a fresh one.
+        executor : concurrent.futures.Executor, optional
+            Where to simulate.
+
+        Returns
+        -------
+        numpy.ndarray
+            It has the axes (n, patterns, ...), or for a series (n, replicates, times, ...).
+            The data's masks and `observe` apply.
+        """
+        source = self._simulating("predict").runner.source
+        count = self._count if self._course is None else 1
+        return self._predicted(predictions.like_the_data(source, count), n, seed, executor)
+
+    def forecast(
+        self,
+        n: int,
+        times: ArrayLike,
+        *,
+        seed: int | None = None,
+        executor: Executor | None = None,
+    ) -> np.ndarray:
+        """Simulate a series on from each replicate's last frame, with draws of the posterior.
+
+        Parameters
+        ----------
+        n : int
+            The number of forecasts.
+        times : array_like
+            Rising times after the last frame's.
+        seed, executor
+            As for `predict`.
+
+        Returns
+        -------
+        numpy.ndarray, shape (n, replicates, len(times), ...)
+            The frames as `observe` would show them, with no masks.
+        """
+        source = self._simulating("forecast").runner.source
+        return self._predicted(predictions.onward(source, times), n, seed, executor)
+
+    def _predicted(
+        self, draw: predictions.Draw, n: int, seed: int | None, executor: Executor | None
+    ) -> np.ndarray:
+        count = checks.whole_number(n, "n", 1, 10**6)
+        seed = resolve_seed(seed)
+        points = self._drawn_points(count, np.random.default_rng(seed))
+        return predictions.drawn(draw, points, seed, executor)
+
+    def _simulating(self, method: str) -> PredictiveTest:
+        """Return what a method needs in order to simulate, or say why that is lacking."""
         if self.method == "ecdf":
             raise ValueError(
-                "`predictive_check` needs the data's patterns, and an EcdfLikelihood does not "
+                f"`{method}` needs the data's patterns, and an EcdfLikelihood does not "
                 "keep them. Call it on the result of `sample(patterns, ...)`."
             )
         if self._predictive is None:
             raise ValueError(
-                "`predictive_check` simulates, and a saved or an older result lacks what that "
+                f"`{method}` simulates, and a saved or an older result lacks what that "
                 "takes. Call it on a fresh result. What it returns can be saved too."
             )
-        simulations = checks.whole_number(simulations, "simulations", 500, 10**6)
-        return PredictiveCheck(*self._predictive(simulations, executor), self._pictures())
+        return self._predictive
+
+    def _drawn_points(self, count: int, rng: np.random.Generator) -> list[Point]:
+        """Return draws of the posterior."""
+        raise NotImplementedError
 
     def _marginal(self, name: str) -> tuple[np.ndarray, np.ndarray | None]:
         """Return a parameter's values, and their weights unless they count equally."""
@@ -166,6 +255,9 @@ class Fit(Tabulated, Saved):
     def _table(self) -> Table:
         plural = "" if self._count == 1 else "s"
         patterns = f"{self._count} {_NOUNS[self.kind].format(plural)}"
+        if (course := self._course) is not None:
+            frames = _NOUNS[self.kind].format("s")
+            patterns = f"{course.replicates} series of {len(course.times)} {frames}"
         note = f"(fit p = {self.fit_pvalue:.2g}; {patterns}, seed {self.seed})"
         if self.area_used < 1:
             note += f"\nThe tiles cover {100 * self.area_used:.3g} % of the images."

@@ -119,6 +119,10 @@ class Posterior(Fit, kind="posterior"):
     def _marginal(self, name: str) -> tuple[np.ndarray, np.ndarray]:
         return self._grid.array(name), self.marginals[name]
 
+    def _drawn_points(self, count: int, rng: np.random.Generator) -> list[Point]:
+        chosen = rng.choice(len(self._grid.points), count, p=self.probabilities.ravel())
+        return [self._grid.points[i] for i in chosen]
+
     def _pictures(self) -> Examples:
         return self._examples(self.best)
 
@@ -143,6 +147,7 @@ class Posterior(Fit, kind="posterior"):
             fault=fault,
             detail=detail,
             discrepancies=self.discrepancies,
+            course=self._course,
         )
 
     def _estimates(self, note: str) -> Table:

@@ -10,7 +10,7 @@ from ..._running.tasks import evaluate
 from ..._storage import archive
 from ..._support import checks
 from ..._support.drawings import Draws, Marginal
-from ..._support.grid import credible, label, rounded
+from ..._support.grid import Point, credible, label, rounded
 from ..._support.table import Table
 from ..diagnostics.assessment import Assessment
 from ..diagnostics.simulation_based_calibration import Trials
@@ -125,6 +125,7 @@ class SampledPosterior(Fit, kind="samples"):
             fault=fault,
             detail=detail,
             discrepancies=self.discrepancies,
+            course=self._course,
         )
         return corner(draws, self._examples, truth)
 
@@ -138,6 +139,13 @@ class SampledPosterior(Fit, kind="samples"):
 
     def _marginal(self, name: str) -> tuple[np.ndarray, None]:
         return self.samples[name], None
+
+    def _drawn_points(self, count: int, rng: np.random.Generator) -> list[Point]:
+        chosen = rng.integers(len(next(iter(self.samples.values()))), size=count)
+        columns = [draws[chosen].tolist() for draws in self.samples.values()]
+        return [
+            dict(zip(self.samples, row, strict=True)) for row in zip(*columns, strict=True)
+        ]
 
     def _pictures(self) -> Examples:
         return self._examples
