@@ -78,6 +78,7 @@ calibration: $(call with,calibration)  ## the accuracy and coverage of capkg.est
 	CAPKG_PROGRESS=0 $(BIN)/python -m benchmarks.known_posteriors
 	CAPKG_PROGRESS=0 $(BIN)/python -m benchmarks.imperfect
 	CAPKG_PROGRESS=0 $(BIN)/python -m benchmarks.training
+	CAPKG_PROGRESS=0 $(BIN)/python -m benchmarks.series
 
 node_modules/ready: package.json
 	npm install --silent --no-package-lock --no-audit --no-fund
