@@ -51,6 +51,7 @@ parts:
     numbered: 1
     chapters:
       - file: book/23-whole-study
+      - file: book/24-patterns-in-time
   - caption: Reference
     chapters:
       - file: book/reference/running

@@ -74,6 +74,8 @@ SLIPS = {
         ("spread**2", "spread"),
     ],
     "23.3": [(" / weights.sum()", ""), ("centre, spread)\n", "centre, spread**2)\n")],
+    "24.2": [("-np.log(escaped)", "(1 - escaped)"), ("stayed / (", "fell / (")],
+    "24.3": [("between / 2", "between"), (" - between / 2", "")],
 }
 
 FAIR = {
@@ -114,4 +116,6 @@ FAIR = {
             "np.exp(-((values - centre) ** 2) / (2 * spread**2))",
         )
     ],
+    "24.2": [("-np.log(escaped)", "np.log1p(fell / stayed)")],
+    "24.3": [("draws[:, None] - draws", "np.subtract.outer(draws, draws)")],
 }

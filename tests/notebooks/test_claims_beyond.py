@@ -1,4 +1,4 @@
-"""What the captions and folded answers of chapters 17 to 23 claim, on the chapters' code.
+"""What the captions and folded answers of chapters 17 to 24 claim, on the chapters' code.
 
 A claim about a panel is tried on twenty seeds or patterns, since a reader can pick any.
 """
@@ -231,3 +231,36 @@ def test_the_map_finds_the_border_of_sigma_and_not_that_of_porosity(estimator):
         top, middle, bottom = local.mean("sigma").reshape(3, -1).mean(axis=1)
         assert abs(middle - top) < (bottom - middle) / 3
         assert local.homogeneity_pvalue < 0.01
+
+
+def test_moving_fills_the_gap_first_and_dividing_later():
+    films = chapter(24)["films"]
+    for seed in SEEDS:
+        plain, moving, dividing = (
+            runs[..., 10:20].mean(axis=(0, 2, 3)) for runs in films(seed)
+        )
+        assert moving[2] > dividing[2]
+        assert dividing[24] > moving[24] > plain[24]
+
+
+def test_the_scatter_of_the_births_is_about_that_of_a_poisson_count():
+    names = chapter(24)
+    start = names["starts"][0]
+    runs = names["assay"](2000, seed=1, start=start, times=[0, 12], **names["truth"])
+    births = runs[:, 1].sum(axis=(1, 2)) - start.sum()
+    assert 0.8 < births.std() / np.sqrt(births.mean()) < 1.25
+
+
+def test_the_simulator_of_the_survey_is_the_epidemic_of_the_exact_posterior():
+    names = chapter(24)
+    start = np.random.default_rng(1).random((24, 30)) < 0.1
+    given = {"start": start, "times": [0, 13, 35], "outside": 0.006, "neighbour": 0.012}
+    fields = names["spread"](50, seed=2, **given)
+    assert np.array_equal(fields, names["epidemic"](50, seed=2, **given))
+
+    values = np.linspace(0.004, 0.014, 501)
+    joint = names["exact_posterior"](fields, given["times"], *np.ix_(values, values))
+    for name, axis in ("outside", 1), ("neighbour", 0):
+        mean = joint.sum(axis) @ values
+        sd = np.sqrt(joint.sum(axis) @ (values - mean) ** 2)
+        assert abs(mean - given[name]) < 3 * sd < 0.1 * given[name]
