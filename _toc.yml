@@ -58,6 +58,8 @@ parts:
       - file: book/reference/api
       - file: book/reference/images
       - file: book/reference/estimate
+      - file: book/reference/studies
+      - file: book/reference/series
       - file: book/reference/performance
       - file: book/reference/glossary
       - file: book/reference/teaching
