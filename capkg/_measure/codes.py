@@ -39,7 +39,11 @@ def levels_of(array: np.ndarray) -> np.ndarray:
     """Return the distinct values, in order. Of many, only some are returned, but over 16."""
     cells = array.ravel()
     levels = np.unique(cells[:_FIRST_CELLS])
-    if len(levels) <= _MOST_LEVELS:
+    # Whole numbers that run from the least to the greatest leave no room for another.
+    is_complete = (
+        cells.dtype.kind != "f" and len(levels) == int(cells.max()) - int(cells.min()) + 1
+    )
+    if len(levels) <= _MOST_LEVELS and not is_complete:
         levels = np.union1d(levels, cells[~np.isin(cells, levels)])
     ends = np.unique(np.r_[levels[:_MOST_LEVELS], levels[-1]])
     return ends.astype(float)
