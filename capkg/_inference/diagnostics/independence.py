@@ -65,9 +65,10 @@ def are_dependent(problem: Problem, inference: Inference) -> bool:
     run_seed, own_seed = derive_seeds(problem.seed, Purpose.INDEPENDENCE, 2)
     request = Request(inference.best, wanted, run_seed)
     [runs] = problem.continuing(inference.table).runner.inspect(_standardised, [request])
-    if runs is None or len(runs) < count:
+    if runs is None or len(runs) < 2:
         return False
-    pool = np.concatenate([data, runs])
+    count = min(count, len(runs))
+    pool = np.concatenate([data[:count], runs])
     rng = np.random.default_rng(own_seed)
     return any(_stand_out(correlate(pool), count, rng) for correlate in suspects)
 

@@ -117,7 +117,9 @@ class TrainedRuns(Source):
             ties = abs(porosities(patterns, self.conditions.kind) - job.porosity)
         else:
             ties = np.random.default_rng(job.seed).random(len(patterns))
-        return patterns[np.lexsort([ties, distances])[: job.runs]]
+        # Those further off may not look like the point's own.
+        near = max(len(patterns) // 4, np.count_nonzero(distances == distances.min()))
+        return patterns[np.lexsort([ties, distances])[: min(job.runs, near)]]
 
     def _cut(self, patterns: np.ndarray) -> np.ndarray:
         return patterns

@@ -58,3 +58,11 @@ def test_frames_that_drift_are_noticed():
     with pytest.warns(UserWarning) as caught:
         ca.estimate(drifting, {"sigma": [2, 5, 9]}, simulations=200, seed=2)
     assert any("not independent" in str(each.message) for each in caught)
+
+
+def test_an_estimator_tells_a_fixed_structure_from_copies():
+    estimator = ca.train(GROWTH, simulator=colony, simulations=400, seed=2)
+    data = colony(10, seed=1, rate=0.5)
+    assert not estimator.posterior(data).warnings
+    with pytest.warns(UserWarning, match="not independent"):
+        estimator.posterior(data[:5].repeat(2, axis=0))
