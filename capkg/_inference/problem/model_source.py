@@ -48,7 +48,9 @@ class ModelSource(Source):
         return self.model, None
 
     def takes_whole_numbers(self, name: str, values: list[Any]) -> bool:
-        """Tell ranges and steps from shares and energies."""
+        """Tell ranges and steps from shares and energies. For an observer, go by the type."""
+        if self.observer and self.observer.names({name: None}):
+            return all(isinstance(value, int) for value in values)
         return name in _WHOLE_NUMBERS
 
     def check_parameters(self, space: str, values: dict[str, list[Any]]) -> None:
