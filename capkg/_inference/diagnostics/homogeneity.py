@@ -17,6 +17,7 @@ from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.polynomial import polyvander
 
 from ..._support.grid import Grid
 from ..._support.seeds import Purpose, derive_seeds
@@ -142,7 +143,7 @@ def _scores(
 
     degree = 0 if problem.source.predicts_porosity else 3
     scale = max(pool[:, 0].std(), 1 / problem.cells)
-    powers = ((pool[:, :1] - centre[0]) / scale) ** np.arange(1, degree + 1)
+    powers = polyvander((pool[:, 0] - centre[0]) / scale, degree)[:, 1:]
     covariates = np.hstack([powers, offsets])
     covariates -= covariates.mean(axis=0)
     slopes = np.linalg.lstsq(covariates, pool - centre, rcond=1e-6)[0]

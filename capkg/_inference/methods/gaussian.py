@@ -71,6 +71,7 @@ class GaussianFit:
         self.mean_variance = 1 / len(simulated) + leverage
         self.covariance = self.residuals.T @ self.residuals / self.freedom + np.diag(floor)
         self._whitening = np.linalg.inv(np.linalg.cholesky(self.covariance))
+        self._log_determinant = -2 * np.log(np.diag(self._whitening)).sum()  # of Σ
 
     @property
     def gap_variance(self) -> float:
@@ -97,7 +98,7 @@ class GaussianFit:
             −γ/2 · log det(c Σ) − (ν + 1) / 2 · log(1 + gᵀ Σ⁻¹ g / (c ν)),     c = 1/n + t/m
         """
         c = 1 / self.count + allowance.times * self.mean_variance
-        log_height = np.log(np.diag(self._whitening)).sum() - len(self.gap) / 2 * np.log(c)
+        log_height = -(self._log_determinant + len(self.gap) * np.log(c)) / 2
         tail = np.log1p(distances / c / self.freedom)
         return allowance.power * log_height - (self.freedom + 1) / 2 * tail
 

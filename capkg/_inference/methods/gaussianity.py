@@ -126,8 +126,14 @@ def _gaussian_like(white: np.ndarray, rng: np.random.Generator) -> np.ndarray:
 
 def is_rare(rows: np.ndarray) -> np.ndarray:
     """Mark the counts of rare things: summaries that have one value in over 40 % of rows."""
-    median = np.quantile(rows, 0.5, axis=0, method="lower")
-    return np.mean(rows == median, axis=0) > 0.4
+    return share_at_median(rows) > 0.4
+
+
+def share_at_median(rows: np.ndarray) -> np.ndarray:
+    """Return the share of rows in which each summary equals its lower median."""
+    columns = np.ascontiguousarray(rows.T)
+    median = np.sort(columns, axis=1)[:, (len(rows) - 1) // 2, None]
+    return np.mean(columns == median, axis=1)
 
 
 def _without_rare_counts(rows: np.ndarray) -> np.ndarray:
@@ -150,9 +156,8 @@ def nearest_points(observed: np.ndarray, points: Sequence[np.ndarray]) -> np.nda
         rows[: len(rows) // count * count].reshape(count, -1, rows.shape[1]).mean(axis=0)
         for rows in points
     ]
-    squares = []
-    for column, value in zip(np.vstack(data_sets).T, observed.mean(axis=0), strict=True):
-        squares.append((_ranks(column, column) - _ranks(value, column)) ** 2)
+    columns = np.vstack(data_sets).T
+    squares = list(map(_squared_rank_gaps, columns, observed.mean(axis=0)))
     distances = np.sum(squares, axis=0)
     is_near = distances <= np.quantile(distances, 0.05, method="higher")
     point_of_set = np.repeat(np.arange(len(points)), [len(each) for each in data_sets])
@@ -160,10 +165,15 @@ def nearest_points(observed: np.ndarray, points: Sequence[np.ndarray]) -> np.nda
     return np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
 
 
-def _ranks(values: np.ndarray, sample: np.ndarray) -> np.ndarray:
-    """Return twice the rank of each value in a sample, with ties at their middle."""
-    ordered = np.sort(sample)
-    return ordered.searchsorted(values) + ordered.searchsorted(values, "right")
+def _squared_rank_gaps(sample: np.ndarray, value: float) -> np.ndarray:
+    """Return (2 rank − 2 rank of `value`)² for each of a sample, with ties at their middle."""
+    order = np.argsort(sample)
+    ordered = sample[order]
+    values = np.append(ordered, value)  # a search for sorted values is far quicker
+    ranks = ordered.searchsorted(values) + ordered.searchsorted(values, "right")
+    gaps = np.empty_like(order)
+    gaps[order] = ranks[:-1] - ranks[-1]
+    return gaps**2
 
 
 def _far_apart(points: np.ndarray, count: int) -> np.ndarray:

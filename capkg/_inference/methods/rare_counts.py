@@ -12,7 +12,7 @@ from ..._support.seeds import Purpose, derive_seeds
 from ..problem.bootstrap import resampled_means
 from ..problem.problem import Problem
 from .gaussian import GridFits
-from .gaussianity import is_rare
+from .gaussianity import is_rare, share_at_median
 from .noise import log_likelihoods
 
 _LIMIT = 0.1  # the probability that may move from some points to others
@@ -49,8 +49,7 @@ def matter(problem: Problem, fitted: GridFits) -> bool:
 
 def is_rare_in_data(rows: np.ndarray, count: int, many: int = _MANY_EVENTS) -> np.ndarray:
     """Mark the rare counts whose total over `count` patterns is not yet `many`."""
-    usual = np.quantile(rows, 0.5, axis=0, method="lower")
-    expected_events = count * np.mean(rows != usual, axis=0)
+    expected_events = count * (1 - share_at_median(rows))
     return is_rare(rows) & (expected_events < many)
 
 

@@ -16,7 +16,7 @@ def resampled_means(
         times_taken = rng.multinomial(count, np.full(len(rows), 1 / len(rows)), sets)
         return times_taken @ rows / count
     picks = rng.integers(len(rows), size=(count, sets))
-    return reduce(np.add, (rows[each] for each in picks)) / count
+    return reduce(np.add, (rows.take(each, axis=0) for each in picks)) / count
 
 
 def predictive_means(

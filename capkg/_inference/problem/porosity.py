@@ -17,6 +17,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.polynomial.polynomial import polyvander
 
 from ..._measure.measurements import Measurements, stacked
 from .problem import Problem
@@ -62,8 +63,8 @@ class PorosityRegression:
 
     def powers(self, measured: Measurements) -> np.ndarray:
         """Return x, x², … for each pattern, with shape (..., degree)."""
-        x = self._standardised(measured)
-        return np.cumprod(np.repeat(x, self.degree, axis=-1), axis=-1)
+        x = self._standardised(measured)[..., 0]
+        return polyvander(x, self.degree)[..., 1:]
 
     def leverage(self, runs: Measurements) -> float:
         """Return the variance that the slopes' error adds to one point's adjusted mean.
