@@ -90,8 +90,10 @@ def of_labels(
         has = later == label
         code = kind.code(label)
         before = neighbour_sum(had.view(np.uint8), periodic)
-        # If a cell changes by its neighbours, these two and the count are nearly sufficient.
-        named[f"{code}s beside new {code}s"] = interval.total(before, has & ~had)
+        is_new = has & ~had
+        # If a cell changes by its neighbours, these three and the count are nearly sufficient.
+        named[f"new {code}s with none beside"] = interval.total(is_new & (before == 0))
+        named[f"{code}s beside new {code}s"] = interval.total(before, is_new)
         named[f"{code}s beside the rest"] = interval.total(before, ~has & ~had)
         named[f"pairs of {code} afterwards"] = interval.total(
             neighbour_sum(has.view(np.uint8), periodic), has
