@@ -20,9 +20,9 @@ def usual_limit(likelihood: EcdfLikelihood, level: float) -> float:
     freedom. This is too strict where the covariance is rough or the vectors are not
     Gaussian. So the limit is the larger of it and a cross-validated quantile.
     """
-    from scipy import stats
+    from scipy.special import chdtri  # the value that χ² passes with a given probability
 
-    chi_squared_limit = stats.chi2(len(likelihood.mean)).ppf(level)
+    chi_squared_limit = chdtri(len(likelihood.mean), 1 - level)
     return max(chi_squared_limit, _cross_validated_limit(likelihood, level))
 
 
@@ -46,11 +46,11 @@ def fits(likelihood: EcdfLikelihood, costs: np.ndarray) -> bool:
 
 def pvalue(likelihood: EcdfLikelihood, cost: float) -> float:
     """Return how often a right model costs this much, by the two rules of `usual_limit`."""
-    from scipy import stats
+    from scipy.special import chdtrc  # the probability that χ² passes a value
 
     usual = _cross_validated_costs(likelihood)
     share = np.mean(usual >= cost) if len(usual) else 1
-    return float(max(share, stats.chi2(len(likelihood.mean)).sf(cost), _LEAST_PVALUE))
+    return float(max(share, chdtrc(len(likelihood.mean), cost), _LEAST_PVALUE))
 
 
 def _cross_validated_limit(likelihood: EcdfLikelihood, level: float) -> float:

@@ -8,7 +8,7 @@ of L¹ distances (`stretch`), which the bins detect (`information`), and so the 
 from functools import lru_cache
 
 import numpy as np
-from scipy import stats
+from scipy.special import chdtr, ndtri
 
 from .._ecdf.likelihood import EcdfLikelihood, cost_function
 from .._models.automaton import Automaton, changed
@@ -93,8 +93,8 @@ def information(bins: int, cutoff: float = 0.1) -> float:
         Between 0 and 2.
     """
     levels = np.linspace(cutoff, 1 - cutoff, bins) if bins > 1 else np.array([0.5])
-    t = stats.norm.ppf(levels)
-    gamma = -t * stats.norm.pdf(t)
+    t = ndtri(levels)  # the quantiles of the standard normal law
+    gamma = -t * np.exp(-(t**2) / 2) / np.sqrt(2 * np.pi)
     class_changes = np.diff(gamma, prepend=0, append=0)
     class_probabilities = np.diff(levels, prepend=0, append=1)
     return float(np.sum(class_changes**2 / class_probabilities))
@@ -156,7 +156,7 @@ def _hoeffding_roots(vectors: np.ndarray, subsets: int) -> tuple[np.ndarray, np.
 
 def _kolmogorov_distance(costs: np.ndarray, degrees_of_freedom: int) -> float:
     """Return the largest gap between the eCDF of the costs and the CDF of χ²."""
-    levels = stats.chi2.cdf(np.sort(costs), degrees_of_freedom)
+    levels = chdtr(degrees_of_freedom, np.sort(costs))
     # At the cost of rank i, the eCDF jumps from i / n to (i + 1) / n. The larger gap is that
     # to the middle of the jump, plus half the jump.
     gaps = abs(levels * len(costs) - np.arange(len(costs)) - 0.5)

@@ -43,7 +43,7 @@ def _bisect(
 
     Return the changed values once χ² has fallen enough, or nothing if it never does.
     """
-    from scipy import stats
+    from scipy.special import chdtri
 
     grid = problem.space
     source = problem.source
@@ -53,7 +53,7 @@ def _bisect(
     }
     point = best
     least = start.chi_squared()
-    fitting = stats.chi2(len(start.gap)).ppf(0.999)
+    fitting = chdtri(len(start.gap), 0.001)  # the 99.9 % quantile of χ²
     enough = min(least - FAR**2, max(least / 10, fitting))
     for name in list(brackets) * _HALVINGS:
         low, high = brackets[name]

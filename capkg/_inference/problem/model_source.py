@@ -187,7 +187,7 @@ class ModelSource(Source):
 
             mean + (φ − mean) √(1 − c / s²)
         """
-        from scipy import stats
+        from scipy.special import fdtri  # the quantiles of the F distribution
 
         measured = np.array(
             self.conditions.porosities
@@ -207,7 +207,7 @@ class ModelSource(Source):
         correction = 1 - cells / math.prod(self._seen_domain)
         by_chance = np.var(measures.count(pilot) / cells) / correction
         variance = np.var(measured, ddof=1)
-        if variance < by_chance * stats.f.ppf(0.99, len(measured) - 1, len(pilot)):
+        if variance < by_chance * fdtri(len(measured) - 1, len(pilot), 0.99):
             return np.array([mean])
         return mean + (measured - mean) * math.sqrt(max(0, 1 - by_chance / variance))
 
