@@ -82,4 +82,9 @@ def _verdict(hint: str, unanswered: list[str]) -> Iterator[None]:
     if unanswered:
         names = " and ".join(f"`{name}`" for name in unanswered)
         verdict = f"Not yet answered. Complete {names} above, and run both cells."
+    announce(verdict)
+
+
+def announce(verdict: str) -> None:
+    """Tell the student the verdict. Python in the page replaces this function."""
     print(printable(verdict))

@@ -6,16 +6,17 @@ again. So the patterns are cached, and only their distances are computed anew.
 
 from collections.abc import Iterable, Mapping
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from .._ecdf.likelihood import EcdfLikelihood
 from .._ecdf.scan import ScanResult, scan
 from .._models.automaton import Automaton, changed
-from ..plots import subplots
-from ..plots._scan import costs_and_probabilities
 from ._store import once
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def _packed_patterns(model: Automaton, n: int, seed: int) -> np.ndarray:
@@ -97,7 +98,7 @@ def quick_scan(
     return scan(likelihood, simulator, {"sigma": sigmas}, repeats=repeats, seed=seed)
 
 
-def quick_figure(result: ScanResult, sigma: int) -> Figure:
+def quick_figure(result: ScanResult, sigma: int) -> "Figure":
     """Draw only the costs and the probabilities of a scan.
 
     Parameters
@@ -111,6 +112,9 @@ def quick_figure(result: ScanResult, sigma: int) -> Figure:
     -------
     matplotlib.figure.Figure
     """
+    from ..plots import subplots
+    from ..plots._scan import costs_and_probabilities
+
     figure, (left, right) = subplots(1, 2, height=3.2)
     costs_and_probabilities(left, right, result._costs(), {"sigma": sigma})
     # The two can differ, so each plot names its own.

@@ -15,8 +15,6 @@ from collections.abc import Callable, Hashable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from filelock import FileLock
-
 T = TypeVar("T")
 
 
@@ -53,6 +51,8 @@ class Entry:
 
     def read_or_compute(self, compute: Callable[[], T]) -> T:
         """Return the value. If it is missing, one process computes it and the others wait."""
+        from filelock import FileLock
+
         with FileLock(self._path.with_suffix(".lock")):
             if not self.exists():
                 self.write(compute())
