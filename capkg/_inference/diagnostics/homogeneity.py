@@ -22,7 +22,7 @@ from numpy.polynomial.polynomial import polyvander
 from ..._support.grid import Grid
 from ..._support.seeds import Purpose, derive_seeds
 from ..methods.inference import Inference, systematic_sample
-from ..methods.whitening import whitening
+from ..methods.whitening import leading_directions, whitening
 from ..problem.problem import Problem
 
 HETEROGENEOUS = 0.002  # below this p-value the patterns differ
@@ -159,24 +159,4 @@ def _scores(
     white = residuals[:, varies] @ to_white
     if len(means) == 1:  # no parameter varies, so all directions count
         return white
-    return white @ _directions(moves[:, varies] @ to_white, _varied(problem))
-
-
-def _varied(problem: Problem) -> int:
-    """Return the number of parameters that vary."""
-    if isinstance(problem.space, Grid):
-        return sum(length > 1 for length in problem.space.shape)
-    return len(problem.space.parameters)
-
-
-def _directions(moves: np.ndarray, count: int) -> np.ndarray:
-    """Return the `count` principal axes of the moves to other points, as columns.
-
-    `moves` has the shape (points, k), in whitened coordinates. Each is divided by
-    1 + |move|² / k. So those count most that are as long as one pattern's own noise, √k,
-    and distant points change nothing.
-    """
-    squared_lengths = np.sum(moves**2, axis=1, keepdims=True)
-    damped = moves / (1 + squared_lengths / moves.shape[1])
-    _, _, axes = np.linalg.svd(damped, full_matrices=False)
-    return axes[:count].T
+    return white @ leading_directions(moves[:, varies] @ to_white, problem.varied_count)

@@ -56,27 +56,8 @@ def examples(data: np.ndarray, source: Source, seed: int, point: Point) -> Examp
 
 
 def misfit_remark(test: FitTest) -> str:
-    """Name the span of time whose summaries are furthest off, if there are several.
-
-    A span's χ² comes from its own block of the covariance. That of k summaries has the mean k
-    and the variance 2 k, by which the spans are made comparable.
-    """
-    whens = np.array([name.rpartition(", ")[2] for name in test.names])
-    spans = [
-        when for when in dict.fromkeys(whens) if when.startswith(("from time", "at time"))
-    ]
-    if len(spans) < 2:
-        return ""
-    spread = np.sqrt(np.diag(test.covariance))
-    correlation = test.covariance / np.outer(spread, spread)
-
-    def excess(when: str) -> float:
-        inside = whens == when
-        scores = test.scores[inside]
-        chi_squared = scores @ np.linalg.solve(correlation[np.ix_(inside, inside)], scores)
-        return (chi_squared - len(scores)) / np.sqrt(2 * len(scores))
-
-    return f"The misfit arises mostly {max(spans, key=excess)}."
+    """Name the span of time in which the misfit arises, if there are several."""
+    return f"The misfit arises mostly {test.worst_span}." if test.worst_span else ""
 
 
 def _shown(frames: int) -> np.ndarray:

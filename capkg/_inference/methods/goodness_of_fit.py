@@ -1,7 +1,8 @@
 """The fit test: a parametric bootstrap of the data's distance from the model.
 
 The statistic is the squared Mahalanobis distance of the data's mean summaries from the
-model's. The p-value is the share of simulated data sets that lie at least as far.
+model's. The p-value is the share of simulated data sets that lie at least as far. A series is
+also tested for parameters that change in time, and the same sets allow for that second test.
 """
 
 from collections.abc import Sequence
@@ -14,12 +15,14 @@ from ..problem.bootstrap import predictive_means, resampled_means
 from ..problem.porosity import comparable
 from ..problem.problem import Problem
 from ..problem.rounding import predicted_floor
+from . import spans
 from .gaussian import GaussianFit
 from .noise import allowance_for
 
 MISFIT = 0.01  # below this p-value the model does not fit
 
 _DATA_SETS = 1999  # of the bootstrap, so the least p-value is 0.0005
+_TIE = 1e-12
 _NEARLY_GAUSSIAN = 100  # the mean of this many residuals needs no resampling
 
 
@@ -30,6 +33,16 @@ class FitTest(NamedTuple):
     names: list[str]
     scores: np.ndarray
     covariance: np.ndarray
+    worst_span: str = ""  # of a series
+
+
+class _Bootstrap(NamedTuple):
+    """The data, and then each simulated set."""
+
+    distances: np.ndarray  # from the point that suits each best
+    gaps: np.ndarray  # from the mean of the model, with shape (sets, k)
+    covariance: np.ndarray  # of one gap
+    moves: np.ndarray  # of that mean, to other points
 
 
 def among_candidates(
@@ -37,6 +50,7 @@ def among_candidates(
     best: GaussianFit,
     names: list[str],
     rng: np.random.Generator,
+    parameters: int,
 ) -> FitTest:
     """Test how often data from the best point of a grid fit no better than these data do.
 
@@ -55,26 +69,33 @@ def among_candidates(
         log_likelihoods = fit.log_likelihood_at(squares, allowance)
         distances = np.where(log_likelihoods > highest, squares, distances)
         highest = np.maximum(highest, log_likelihoods)
-    pvalue = _pvalue(float(best.distance(best.gap)), distances)
-    return FitTest(pvalue, names, best.scores(), best.covariance)
+    bootstrap = _Bootstrap(
+        distances=np.append(best.distance(best.gap), distances),
+        gaps=np.vstack([best.gap, of_data + of_runs]),
+        covariance=best.covariance * best.gap_variance,
+        moves=np.array([best.gap - fit.gap for fit in fits]),
+    )
+    return _test(bootstrap, names, best.scores(), parameters)
 
 
 def near_best(
-    best: GaussianFit, shifts: np.ndarray, names: list[str], rng: np.random.Generator
+    problem: Problem, best: GaussianFit, shifts: np.ndarray, rng: np.random.Generator
 ) -> FitTest:
     """Test at the best point of a prior, whose Gaussian comes from fresh runs.
 
     Each row of `shifts` says how another likely point moves that Gaussian's mean. The data
     and each simulated set pick the nearest of them.
     """
-    gaps = best.whitened(np.vstack([best.gap, np.add(*_chance_errors(best, rng))]))
+    all_gaps = np.vstack([best.gap, np.add(*_chance_errors(best, rng))])
+    gaps = best.whitened(all_gaps)
     moves = best.whitened(shifts)
     # |g − m|² for all pairs, without an array of all their differences.
     gap_squares = np.sum(gaps**2, axis=1)[:, None]
     distances = gap_squares - 2 * gaps @ moves.T + np.sum(moves**2, axis=1)
-    least = distances.min(axis=1)
     scores = best.scores(shifts[distances[0].argmin()])
-    return FitTest(_pvalue(least[0], least[1:]), names, scores, best.covariance)
+    covariance = best.covariance * best.gap_variance
+    bootstrap = _Bootstrap(distances.min(axis=1), all_gaps, covariance, shifts)
+    return _test(bootstrap, problem.predicted_names, scores, problem.varied_count)
 
 
 def over_posterior(
@@ -89,13 +110,28 @@ def over_posterior(
     sets = predictive_means(np.array(simulated), problem.count, _DATA_SETS, rng)
     covariance = np.atleast_2d(np.cov(sets.T)) + np.diag(floor / problem.count)
     gaps = np.vstack([observed.mean(axis=0), sets]) - sets.mean(axis=0)
-    white = np.linalg.solve(np.linalg.cholesky(covariance), gaps.T)
-    distances = np.sum(white**2, axis=0)
+    scores = gaps[0] / np.sqrt(np.diag(covariance))
     # The runs set the covariance, so they look shorter in it than new data would.
     total = runs.porosity.size
-    pvalue = _pvalue(distances[0] * (total - len(floor) - 1) / total, distances[1:])
-    scores = gaps[0] / np.sqrt(np.diag(covariance))
-    return FitTest(pvalue, problem.predicted_names, scores, covariance)
+    gaps[0] *= np.sqrt(max(total - len(floor) - 1, 0) / total)
+    white = np.linalg.solve(np.linalg.cholesky(covariance), gaps.T)
+    moves = np.mean(simulated, axis=1) - sets.mean(axis=0)
+    bootstrap = _Bootstrap(np.sum(white**2, axis=0), gaps, covariance, moves)
+    return _test(bootstrap, problem.predicted_names, scores, problem.varied_count)
+
+
+def _test(
+    bootstrap: _Bootstrap, names: list[str], scores: np.ndarray, parameters: int
+) -> FitTest:
+    """Rank the data among the sets. With two statistics, each set counts by its worse rank."""
+    distances, gaps, covariance, moves = bootstrap
+    if not spans.has_several(names):
+        return FitTest(_pvalue(distances), names, scores, covariance)
+    in_time = spans.Spans(names, gaps, covariance, moves, parameters)
+    statistics = [distances, in_time.change_in_parameters()]
+    ranks = [np.sort(each).searchsorted(each - _TIE) for each in statistics]
+    pvalue = _pvalue(np.max(ranks, axis=0))
+    return FitTest(pvalue, names, scores, covariance, in_time.worst())
 
 
 def _chance_errors(
@@ -118,6 +154,6 @@ def _chance_errors(
     return of_data * factor, of_runs * factor
 
 
-def _pvalue(observed: float, by_chance: np.ndarray) -> float:
-    """Return a Monte Carlo p-value, in which the data count as one more set."""
-    return (1 + int(np.sum(by_chance >= observed - 1e-12))) / (1 + len(by_chance))
+def _pvalue(statistics: np.ndarray) -> float:
+    """Return a Monte Carlo p-value. The data come first, and count as one more set."""
+    return float(np.mean(statistics >= statistics[0] - _TIE))

@@ -80,6 +80,13 @@ class Problem(Generic[Space]):
         return math.prod(self.source.conditions.shape)
 
     @property
+    def varied_count(self) -> int:
+        """The number of parameters that vary."""
+        if isinstance(self.space, Grid):
+            return sum(length > 1 for length in self.space.shape)
+        return len(self.space.parameters)
+
+    @property
     def summary_names(self) -> list[str]:
         """The names of the summaries."""
         return distinct(self.runner.summaries.names)

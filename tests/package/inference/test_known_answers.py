@@ -39,7 +39,7 @@ def scale_trial(seed, shares_noise):
     exact = normalised(law.logpdf(data.mean(axis=0)).sum(axis=1))
     mean, spread = mean_and_spread(found, SCALES)
     exact_mean, exact_spread = mean_and_spread(exact, SCALES)
-    test = goodness_of_fit.among_candidates(fits, fits[found.argmax()], [], rng)
+    test = goodness_of_fit.among_candidates(fits, fits[found.argmax()], [], rng, 1)
     return (mean - exact_mean) / exact_spread, spread / exact_spread, test.pvalue
 
 

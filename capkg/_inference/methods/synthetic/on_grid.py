@@ -23,5 +23,7 @@ def infer(problem: Problem[Grid], fitted: GridFits, rng: np.random.Generator) ->
         candidates,
         probabilities,
         evidence=evidence.over_grid(problem, fitted),
-        fit_test=goodness_of_fit.among_candidates(fits, best, problem.summary_names, rng),
+        fit_test=goodness_of_fit.among_candidates(
+            fits, best, problem.summary_names, rng, problem.varied_count
+        ),
     )

@@ -204,7 +204,7 @@ def _test_fit(
 ) -> FitTest:
     best = fit_at_best(problem, table, likelihood, draws)
     shifts = likelihood.shifts(draws.best, draws.wide[:1000])
-    return goodness_of_fit.near_best(best, shifts, problem.predicted_names, rng)
+    return goodness_of_fit.near_best(problem, best, shifts, rng)
 
 
 def _place(
