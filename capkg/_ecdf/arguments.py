@@ -5,7 +5,6 @@ refused with its cause, since a pseudo-inverse would silently give another metho
 """
 
 import math
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -101,10 +100,9 @@ def check_split(
         "Use fewer patterns, or a number of `subsets` nearer to their square root.",
     )
     if pairs < 3 * bins:
-        warnings.warn(
+        checks.warn(
             f"{pairs} pairs of subsets give a noisy covariance for {bins} bins, which "
-            "inflates every cost. Raise `subsets`, or ask for fewer bins.",
-            stacklevel=3,
+            "inflates every cost. Raise `subsets`, or ask for fewer bins."
         )
 
 
@@ -130,8 +128,7 @@ def check_bins(feature: Feature, found: int, wanted: int) -> None:
             "step between the cut-offs. Use another feature, or lower `cutoff`."
         )
     if found < wanted:
-        warnings.warn(
+        checks.warn(
             f"The feature {feature.name!r} has only {found} distinct bins between the "
-            f"cut-offs, so it gets {found} and not {wanted}.",
-            stacklevel=4,
+            f"cut-offs, so it gets {found} and not {wanted}."
         )

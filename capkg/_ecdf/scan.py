@@ -6,7 +6,6 @@ evaluated many times at each point, and the point of least mean cost solves prob
 
 import math
 import os
-import warnings
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from functools import partial
@@ -197,10 +196,10 @@ def scan(
 
     best_costs = costs[:, costs.mean(axis=0).argmin()]
     if misfit := _misfit_warning(result, checked_grid, best_costs, simulator, executor):
-        warnings.warn(misfit, stacklevel=2)
+        checks.warn(misfit)
     else:
         for warning in checked_grid.edge_warnings(result.best):
-            warnings.warn(warning, stacklevel=2)
+            checks.warn(warning)
     return result
 
 
