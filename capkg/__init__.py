@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from ._models.mixture import Mixture
     from ._models.unit import Unit
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Automaton",
