@@ -16,7 +16,7 @@ import capkg
 
 from .. import ROOT
 from ..notebooks.cells import PACK
-from . import bundle, download, glossary, outputs, phones, playground, search
+from . import bundle, download, glossary, outputs, phones, playground, runtime, search
 
 
 def _code() -> list[Path]:
@@ -65,15 +65,17 @@ def _outdated(app: Sphinx, env: BuildEnvironment, *_: set[str]) -> set[str]:
 
 
 def _run(app: Sphinx, env: BuildEnvironment, names: list[str]) -> None:
-    """Run the chapters that are about to be read, and write the pages' script."""
+    """Run the chapters that are about to be read, and write the pages' scripts."""
     paths = [Path(env.doc2path(name)) for name in names]
     chapters = [path for path in paths if path.suffix == ".ipynb"]
     store = Path(os.environ["CAPKG_STORE"])
-    script = Path(app.outdir, "_static", "capkg.js")
+    static = Path(app.outdir, "_static")
     with ThreadPoolExecutor(1) as pool:  # the core compiles while the chapters run
-        written = pool.submit(bundle.write_script, script, store)
+        script = pool.submit(bundle.write_script, static / "capkg.js", store)
+        python = pool.submit(runtime.write, static, store)
         outputs.compute(chapters, store)
-        written.result()
+        script.result()
+        python.result()
 
 
 def _convert(app: Sphinx, name: str, source: list[str]) -> None:
