@@ -36,7 +36,7 @@ sphinx:
       - sphinx.ext.napoleon
       - tools.book.extension
     html_static_path: [book/_static]
-    html_css_files: [book.css]
+    html_css_files: [book.css, editors.css]
     html_js_files: [capkg.js]
     html_show_search_summary: false # summaries are fetched, which a page on disk cannot do
     html_context: {default_mode: auto}

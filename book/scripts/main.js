@@ -6,6 +6,7 @@ import { startGame } from "./game.js";
 import { startLive } from "./live.js";
 import { startMinerals } from "./minerals.js";
 import { startPlayground } from "./playground.js";
+import { work } from "./pool.js";
 import { startReplay } from "./replay.js";
 
 each(".capkg-experiment", startLive);
@@ -15,5 +16,5 @@ each(".capkg-minerals", startMinerals);
 each(".capkg-game", startGame);
 document.addEventListener("DOMContentLoaded", watchFormulas);
 
-// For the tests, which compare the page's numbers with Python's.
-Object.assign(window, { capkg: { runExperiment } });
+// For the tests and the benchmarks, which compare the page's numbers and times with Python's.
+Object.assign(window, { capkg: { runExperiment, work } });

@@ -6,11 +6,11 @@ from itertools import groupby
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
-from ..notebooks.cells import role
+from ..notebooks.cells import KEEP_ANSWERS, role
+from . import editors
 
 _CITATION = re.compile(r'\[[^\]]+\]\(\S+ "cite:(\w+)"\)')
 _PANEL = re.compile(r"^(Panel|Experiment)\(", re.MULTILINE)
-_KEEP_ANSWERS = re.compile(r"\Akeep_answers\(\).*\n+")
 
 
 def _directive(name: str, argument: str = "", body: str = "") -> NotebookNode:
@@ -24,10 +24,15 @@ def _caption(figure: NotebookNode, cell: NotebookNode) -> None:
     figure.metadata["mystnb"] = {"figure": {"caption": text}, "image": {"alt": alt}}
 
 
+def _starter(cell: NotebookNode) -> str:
+    option = f":class: {cell.metadata.editor}\n" if "editor" in cell.metadata else ""
+    return f"\n\n```{{code-block}} python\n{option}\n{cell.source}\n```"
+
+
 def _exercise(cells: list[NotebookNode], label: str) -> NotebookNode:
     """Return one directive for a task and its starter cells."""
     heading, _, text = cells[0].source.partition("\n")
-    starters = "".join(f"\n\n```python\n{cell.source}\n```" for cell in cells[1:])
+    starters = "".join(map(_starter, cells[1:]))
     title = heading.partition(": ")[2]
     return _directive("exercise", title, f":label: {label}\n{text}{starters}")
 
@@ -36,7 +41,7 @@ def _solution(cells: list[NotebookNode], label: str) -> list[NotebookNode]:
     """Fold a solution. Here it keeps what it defines, so that its check can judge it."""
     body = cells[1:]  # the first cell is the heading that folds it in JupyterLab
     for cell in body:
-        cell.source = _KEEP_ANSWERS.sub("", cell.source)
+        cell.source = KEEP_ANSWERS.sub("", cell.source)
     opening = _directive("solution-start", label, ":class: dropdown")
     return [opening, *body, _directive("solution-end")]
 
@@ -78,6 +83,7 @@ def convert(notebook: NotebookNode, name: str) -> None:
 
     Each check moves from under its starter to under its solution, which it then verifies.
     """
+    entries = editors.prepare(notebook, name)
     cells: list[NotebookNode] = []
     checks: list[NotebookNode] = []
     exercises = 0
@@ -88,6 +94,8 @@ def convert(notebook: NotebookNode, name: str) -> None:
                 cell.source = _CITATION.sub(r"{cite:t}`\1`", cell.source)
             elif kind == "panel" and _PANEL.search(cell.source):
                 cell.metadata.tags.append("hide-input")
+            elif "editor" in cell.metadata:
+                cell.metadata.setdefault("tags", []).append(cell.metadata.editor)
         if kind == "caption":
             _caption(cells[-1], *run)
         elif kind == "playground":
@@ -103,4 +111,6 @@ def convert(notebook: NotebookNode, name: str) -> None:
             checks = []
         else:
             cells += run
+    if any(entry["editor"] for entry in entries):
+        cells.append(_raw(editors.as_html(entries)))
     notebook.cells = _tabbed(cells, name)

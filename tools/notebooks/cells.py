@@ -1,5 +1,7 @@
 """The tags that give a chapter's cells their roles. The contributors' page explains them."""
 
+import re
+
 from nbformat import NotebookNode
 
 from .. import ROOT
@@ -17,6 +19,7 @@ ROLES = (
     "solution",
     "check",
 )
+KEEP_ANSWERS = re.compile(r"\Akeep_answers\(\).*\n+")  # the first line of a solution
 
 
 def role(cell: NotebookNode) -> str:
