@@ -6,12 +6,18 @@ READY = .venv/ready
 with = $(addprefix .venv/with-,$(1))
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: book test test-quick test-pages test-builds test-platforms test-assignments assignments grade lint lab notebooks course pdf bench calibration clean
+.PHONY: book serve test test-quick test-pages test-builds test-platforms test-assignments assignments grade lint lab notebooks course pdf bench calibration clean
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
 
 book: $(call with,html)  ## the book at the paper's scale, in _build/html
 	$(BIN)/jupyter-book build . --warningiserror --keep-going || { rm -rf _build/.doctrees; exit 1; }
+
+serve: _build/html/index.html  ## the built book at a local address, where its pages can run Python
+	$(PYTHON) -m tools.book.serve
+
+_build/html/index.html:
+	$(MAKE) book
 
 test: $(call with,unit)  ## the package, the chapters, their panels and their exercises
 	$(BIN)/pytest -n auto --dist loadfile --nbval book tests/package tests/notebooks
@@ -69,6 +75,7 @@ bench: book $(call with,checks)  ## speed and memory; PEER=command compares with
 	CAPKG_PROGRESS=0 $(BIN)/python -m benchmarks.cluster
 	CAPKG_PROGRESS=0 $(BIN)/python -m benchmarks.loading
 	$(BIN)/python -m benchmarks.pages
+	$(BIN)/python -m benchmarks.python_in_page
 
 calibration: $(call with,calibration)  ## the accuracy and coverage of capkg.estimate and capkg.sample
 	CAPKG_PROGRESS=0 $(BIN)/python -m benchmarks.calibration
