@@ -7,7 +7,7 @@ import ast
 import json
 import sys
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import accumulate, groupby
 from typing import Any
 
 from nbformat import NotebookNode
@@ -50,11 +50,10 @@ def _lacks(statement: Statement) -> Iterator[str]:
         if isinstance(node, ast.Import | ast.ImportFrom):
             prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
             for name in (prefix + alias.name for alias in node.names):
-                library = name.partition(".")[0]
-                if lacking := _MODULES.get(name) or _MODULES.get(library):
-                    yield lacking
-                elif library not in _PRESENT:
-                    yield library
+                packages = list(accumulate(name.split("."), "{}.{}".format))
+                yield from (_MODULES[each] for each in packages if each in _MODULES)
+                if packages[0] not in _PRESENT:
+                    yield packages[0]
 
 
 def _obstacle(earlier: list[Statement], *sources: str) -> str:
