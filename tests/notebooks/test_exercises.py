@@ -2,42 +2,17 @@
 
 import re
 import symtable
-from dataclasses import dataclass
 
 import nbformat
 import pytest
 from answers import FAIR, SLIPS
+from exercises import coding_exercises
 from nbclient import NotebookClient
-from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
 from tools.book import myst, outputs
 from tools.notebooks.cells import BOOK, role
 from tools.notebooks.chapter import CHAPTERS
-
-
-@dataclass
-class Exercise:
-    name: str
-    starter: NotebookNode
-    check: NotebookNode
-    solution: str
-
-    def answer(self, piece, replacement):
-        assert piece in self.solution, self.name
-        return self.solution.replace(piece, replacement)
-
-
-def coding_exercises(notebook):
-    cells = notebook.cells
-    for i, cell in enumerate(cells):
-        if role(cell) != "starter":
-            continue
-        name = re.search(r"Exercise (\d+\.\d+)", cells[i - 1].source)[1]
-        solution = next(later for later in cells[i + 2 :] if later.cell_type == "code")
-        assert role(cells[i + 1]) == "check"
-        assert role(solution) == "solution"
-        yield Exercise(name, cell, cells[i + 1], solution.source.partition("\n")[2])
 
 
 def read(path):

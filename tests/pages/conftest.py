@@ -1,12 +1,11 @@
 from contextlib import contextmanager
 from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
+from http.server import ThreadingHTTPServer
 from threading import Thread
 
 import pytest
 
-HTML = Path(__file__).parents[2] / "_build" / "html"
+from tools.book.serve import HTML, Quiet
 
 
 def pytest_generate_tests(metafunc):
@@ -25,11 +24,6 @@ def html():
     if not (HTML / "index.html").exists():
         pytest.skip("The book is not built. Run `make test-pages`.")
     return HTML
-
-
-class Quiet(SimpleHTTPRequestHandler):
-    def log_message(self, *_):
-        pass
 
 
 @pytest.fixture(scope="session", params=["disk", "server"])

@@ -1,18 +1,12 @@
 """The panels that compute in the page, against Python."""
 
 import csv
-import json
-import queue
 import re
-import shutil
-import subprocess
 from dataclasses import asdict
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from threading import Thread
 
 import numpy as np
 import pytest
+from firefox import reports_of_firefox
 from playwright.sync_api import expect
 
 from capkg.book._experiment import Settings
@@ -139,51 +133,17 @@ def test_a_setting_that_cannot_work_says_why(visit, setting, reason):
         expect(finished(page).locator("p[role=status]")).to_contain_text(reason)
 
 
-REPORT = b"""<script>setInterval(() => {
+REPORT = """async () => {
     const root = document.querySelector(".capkg-experiment");
     root.scrollIntoView();
+    while (root.dataset.state !== "done") await new Promise((go) => setTimeout(go, 200));
     const titles = [...root.querySelectorAll("strong")].map((each) => each.textContent);
-    if (root.dataset.state === "done")
-        fetch("/", { method: "POST", body: JSON.stringify([root.innerText, ...titles]) });
-}, 200)</script>"""
+    return [root.innerText, ...titles];
+}"""
 
 
 def test_the_laboratory_in_firefox(html, tmp_path):
-    if not (firefox := shutil.which("firefox-esr") or shutil.which("firefox")):
-        pytest.skip("Firefox is not installed.")
-    reports = queue.Queue()
-
-    class Handler(SimpleHTTPRequestHandler):
-        """Playwright cannot drive a stock Firefox, so the page reports to its server."""
-
-        def do_GET(self):
-            if not self.path.endswith("laboratory.html"):
-                return super().do_GET()
-            self.send_response(200)
-            self.send_header("Content-Type", "text/html")
-            self.end_headers()
-            self.wfile.write((html / "book/laboratory.html").read_bytes() + REPORT)
-
-        def do_POST(self):
-            reports.put(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(204)
-            self.end_headers()
-
-        def log_message(self, *_):
-            pass
-
-    # With this, Firefox resolves no name, and so reaches nothing but our server.
-    (tmp_path / "user.js").write_text('user_pref("network.dns.disabled", true);\n')
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=html)) as server:
-        Thread(target=server.serve_forever, daemon=True).start()
-        address = f"http://127.0.0.1:{server.server_port}/{LINK}"
-        command = [firefox, "--headless", "--no-remote", "--profile", tmp_path, address]
-        with subprocess.Popen(command) as process:
-            try:
-                text, *titles = reports.get(timeout=120)
-            finally:
-                process.terminate()
-                server.shutdown()
+    [[text, *titles]] = reports_of_firefox(html, tmp_path, {LINK: REPORT})
     result = last_scan()
     distance = result.likelihood.gaussianity().selected.distance
     assert "2 of 2 repeats" in text

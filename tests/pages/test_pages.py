@@ -66,7 +66,7 @@ def test_links_resolve_and_the_page_is_small(html, name):
                     ids[target] = re.findall(r'\bid="([^"]+)"', target.read_text())
                 assert unquote(url.fragment) in ids[target], link["href"]
     if re.search(r"/\d\d-", name):
-        [download] = soup.select("a[href$='.ipynb']")
+        [download] = soup.select("a[href$='.ipynb']:not(.capkg-elsewhere a)")
         nbformat.validate(nbformat.read(path.parent / download["href"], as_version=4))
 
 
