@@ -2,13 +2,11 @@
 
 import time
 from functools import partial
-from http.server import ThreadingHTTPServer
-from threading import Thread
 
 import numpy as np
 from playwright.sync_api import Page
 
-from tools.book.serve import HTML, Quiet
+from tools.book.serve import served
 from tools.pdf.browser import chromium
 
 from .timing import header, in_turn, ratio, row
@@ -95,9 +93,5 @@ def main(address: str) -> None:
 
 
 if __name__ == "__main__":
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=HTML)) as server:
-        Thread(target=server.serve_forever, daemon=True).start()
-        main(
-            f"http://127.0.0.1:{server.server_port}/book/laboratory.html#steps=0&repeats=1"
-        )
-        server.shutdown()
+    with served() as root:
+        main(f"{root}/book/laboratory.html#steps=0&repeats=1")

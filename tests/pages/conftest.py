@@ -1,11 +1,8 @@
 from contextlib import contextmanager
-from functools import partial
-from http.server import ThreadingHTTPServer
-from threading import Thread
 
 import pytest
 
-from tools.book.serve import HTML, Quiet
+from tools.book.serve import HTML, served
 
 
 def pytest_generate_tests(metafunc):
@@ -32,12 +29,8 @@ def root(request, html):
     if request.param == "disk":
         yield f"{html.as_uri()}/"
         return
-    with ThreadingHTTPServer(
-        ("127.0.0.1", 0), partial(Quiet, directory=html.parent)
-    ) as server:
-        Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/html/"
-        server.shutdown()
+    with served(html.parent) as address:
+        yield f"{address}/html/"
 
 
 @pytest.fixture

@@ -4,13 +4,10 @@ import json
 import queue
 import shutil
 import subprocess
-from functools import partial
-from http.server import ThreadingHTTPServer
-from threading import Thread
 
 import pytest
 
-from tools.book.serve import Quiet
+from tools.book.serve import Quiet, served
 
 PATIENCE = 600  # seconds for a page. It ends a hang, and times nothing
 
@@ -58,13 +55,10 @@ def reports_of_firefox(html, profile, functions):
 
     # With this, Firefox resolves no name, and so reaches nothing but our server.
     (profile / "user.js").write_text('user_pref("network.dns.disabled", true);\n', "ascii")
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=html)) as server:
-        Thread(target=server.serve_forever, daemon=True).start()
-        address = f"http://127.0.0.1:{server.server_port}{links[0]}"
-        command = [firefox, "--headless", "--no-remote", "--profile", profile, address]
-        with subprocess.Popen(command) as process:
+    with served(html, Handler) as address:
+        options = "--headless", "--no-remote", "--profile", profile
+        with subprocess.Popen([firefox, *options, address + links[0]]) as process:
             try:
                 return [reports.get(timeout=PATIENCE) for _ in links]
             finally:
                 process.terminate()
-                server.shutdown()

@@ -1,8 +1,11 @@
 """Serves the built book to this computer alone, since Python cannot start in a page on disk."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from threading import Thread
 from typing import Any
 
 from .. import ROOT
@@ -17,6 +20,19 @@ class Quiet(SimpleHTTPRequestHandler):
 
     def log_message(self, *_: Any) -> None:
         """Do nothing."""
+
+
+@contextmanager
+def served(folder: Path = HTML, handler: type[Quiet] = Quiet) -> Iterator[str]:
+    """Serve a folder in the background, on any free port, and yield its address."""
+    with ThreadingHTTPServer(
+        ("127.0.0.1", 0), partial(handler, directory=folder)
+    ) as server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()
 
 
 def main() -> None:
