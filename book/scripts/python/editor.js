@@ -14,7 +14,7 @@ import {
   syntaxHighlighting,
 } from "@codemirror/language";
 import { StateEffect, StateField } from "@codemirror/state";
-import { Decoration, EditorView, keymap, lineNumbers } from "@codemirror/view";
+import { Decoration, EditorView, keymap, lineNumbers, placeholder } from "@codemirror/view";
 import { classHighlighter } from "@lezer/highlight";
 
 /** @type {import("@codemirror/state").StateEffectType<number | null>} */
@@ -81,6 +81,7 @@ export function createEditor(parent, { source, label, changed, run }) {
       bracketMatching(),
       syntaxHighlighting(classHighlighter),
       lineNumbers(),
+      placeholder("Try it in Python here, if you like."),
       fault,
       EditorView.lineWrapping,
       EditorView.contentAttributes.of({ "aria-label": label }),
