@@ -25,13 +25,16 @@ from .misfit import Fault
 DEPENDENT = Fault(
     "The patterns are not independent",
     "The patterns are not independent: cell by cell they resemble each other far more than "
-    "the model's own do, like frames of one run or overlapping tiles. Intervals then come out "
-    "too narrow, and a right model may be rejected. Pass one pattern from each run. If they "
-    "do come from separate runs, they share a structure that the model lacks.",
+    "the model's own do, like frames of one run, neighbouring slices or overlapping tiles. "
+    "Intervals then come out too narrow, and a right model may be rejected. Pass one pattern "
+    "from each run. If they do come from separate runs, they share a structure that the model "
+    "lacks.",
     "Pass one pattern from each run.",
 )
 
 _MOST_PATTERNS = 32  # of the data
+_PROBES = 8  # patterns that look for the distance between neighbouring slices
+_MOST_SEARCHED = 1024  # patterns among which they look
 _MOST_RUNS = 64
 _MOST_CELLS = 4096  # of a pattern
 _SUBSETS = 1999
@@ -51,7 +54,7 @@ def are_dependent(problem: Problem, inference: Inference) -> bool:
     count = min(len(problem.patterns), _MOST_PATTERNS, wanted)
     if count < 2 or not problem.patterns.size:
         return False
-    data = _standardised(problem.patterns[:count])
+    data = _standardised(problem.patterns[_chosen(problem.patterns, count)])
     # The highest of N correlations between independent cells is about √(2 ln N / cells).
     by_chance = math.sqrt(2 * math.log(count * data[0].size) / data[0].size)
     suspects = [
@@ -71,6 +74,25 @@ def are_dependent(problem: Problem, inference: Inference) -> bool:
     pool = np.concatenate([data[:count], runs])
     rng = np.random.default_rng(own_seed)
     return any(_stand_out(correlate(pool), count, rng) for correlate in suspects)
+
+
+def _chosen(patterns: np.ndarray, count: int) -> np.ndarray:
+    """Return the indices of `count` patterns to judge: the first ones, or pairs far apart.
+
+    The tiles of neighbouring slices lie a whole slice apart in a stack. Other patterns than
+    the judged ones find that lag, so the search does not make those seem more alike.
+    """
+    half = count // 2
+    probed = half + _PROBES
+    lags = np.arange(probed, min(len(patterns), _MOST_SEARCHED) - probed + 1)
+    if not len(lags):
+        return np.arange(count)
+    rows = _standardised(patterns[:_MOST_SEARCHED]).reshape(lags[-1] + probed, -1)
+    correlations = rows[half:probed] @ rows.T
+    at_lags = np.mean([row[half + i + lags] for i, row in enumerate(correlations)], axis=0)
+    if not _is_excessive(at_lags.max(), np.median(correlations)):
+        return np.arange(count)
+    return np.r_[np.arange(half), lags[at_lags.argmax()] + np.arange(count - half)]
 
 
 def _is_excessive(likeness: float | np.ndarray, usual: float) -> bool:
@@ -112,7 +134,7 @@ def _standardised(patterns: np.ndarray) -> np.ndarray:
     """
     dims = patterns.ndim - 1
     stride = math.ceil((patterns[0].size / _MOST_CELLS) ** (1 / dims))
-    thinned = patterns[:_MOST_RUNS, *[slice(None, None, stride)] * dims]
+    thinned = patterns[:, *[slice(None, None, stride)] * dims]
     rows = thinned.reshape(len(thinned), -1).astype(float)
     varies = np.asarray(rows.max(axis=1) > rows.min(axis=1))[:, None]
     rows = np.ma.filled(rows - rows.mean(axis=1, keepdims=True), 0)

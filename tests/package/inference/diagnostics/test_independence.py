@@ -66,3 +66,20 @@ def test_an_estimator_tells_a_fixed_structure_from_copies():
     assert not estimator.posterior(data).warnings
     with pytest.warns(UserWarning, match="not independent"):
         estimator.posterior(data[:5].repeat(2, axis=0))
+
+
+@pytest.mark.parametrize(("side", "slices"), [(100, 2), (140, 3), (240, 2)])
+def test_tiles_of_neighbouring_slices_are_noticed(side, slices):
+    stack = ca.Automaton((side, side)).evolve(seed=1, steps=8)[-slices:]
+    tiles = ca.load_patterns(stack, tile=20)
+    options = {"periodic": False, "steps": 8, "simulations": 200, "seed": 2}
+    with pytest.warns(UserWarning) as caught:
+        ca.estimate(tiles, {"sigma": [2, 5, 9]}, **options)
+    assert any("not independent" in str(each.message) for each in caught)
+
+
+def test_many_patterns_with_a_fixed_structure_are_no_dependence():
+    data = colony(300, seed=1, rate=0.2)
+    grid = {"rate": [0.1, 0.2, 0.5]}
+    result = ca.estimate(data, grid, simulator=colony, method="synthetic", seed=2)
+    assert result.best == {"rate": 0.2} and not result.warnings
