@@ -54,16 +54,14 @@ def _in_python(page: Page) -> float:
     return float(page.inner_text(".capkg-output"))
 
 
-def _stopping(page: Page) -> tuple[float, float]:
-    """Return the seconds from Stop until the page is free, and until the worker has ended."""
+def _stopping(page: Page) -> float:
+    """Return the seconds from Stop to the end of an endless loop."""
     _start(page, "print('looping')\nwhile True: pass")
     page.wait_for_selector(".capkg-output pre")
-    with page.workers[-1].expect_event("close"):
-        clicked = time.perf_counter()
-        page.locator(".capkg-stop").dispatch_event("click")
-        page.wait_for_selector(f"{_CELL}[data-state=done]")
-        free = time.perf_counter() - clicked
-    return free, time.perf_counter() - clicked
+    clicked = time.perf_counter()
+    page.locator(".capkg-stop").dispatch_event("click")
+    page.wait_for_selector(f"{_CELL}[data-state=done]")
+    return time.perf_counter() - clicked
 
 
 def main(address: str) -> None:
@@ -76,13 +74,8 @@ def main(address: str) -> None:
                 page.goto(address)
                 page.wait_for_selector("[data-state=done], .capkg-ready")
                 first = _run(page, "import capkg as ca\nca.Automaton().simulate(1)")
-                waits.append([first, _run(page, "1 + 1"), *_stopping(page)])
-        labels = (
-            "The first click",
-            "A later click",
-            "Stop",
-            "Stop, until the worker is gone",
-        )
+                waits.append([first, _run(page, "1 + 1"), _stopping(page)])
+        labels = "The first click", "A later click", "Stop"
         for label, seconds in zip(labels, np.median(waits, axis=0), strict=True):
             row(label, f"{seconds:.2f} s")
         with browser.new_page() as page:

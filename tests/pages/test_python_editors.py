@@ -94,14 +94,25 @@ def test_outputs_errors_and_an_endless_loop(visit):
         expect(cell.status).to_have_text("Simulating…", timeout=LONG)
         expect(cell.root.get_by_role("progressbar")).to_be_visible()
         cell.click("Stop")
+        expect(cell.status).to_have_text("Stopped.")
         cell.write("while True:\n    print('again')")
         cell.click("Run")
         expect(cell.output).to_contain_text("The rest is not shown.", timeout=LONG)
-        with page.workers[-1].expect_event("close"):
-            cell.click("Stop")
+        cell.click("Stop")
         expect(cell.status).to_have_text("Stopped.")
         cell.run("1 + 1")
         expect(cell.output).to_have_text("2")
+
+        stubborn = "while True:\n try:\n  print('in')\n  while True: pass\n except: pass"
+        cell.write(stubborn)
+        cell.click("Run")
+        expect(cell.output).to_contain_text("in", timeout=LONG)
+        *_, python = (each for each in page.workers if "python" in each.url)
+        with python.expect_event("close"):
+            cell.click("Stop")
+        expect(cell.status).to_have_text("Stopped.")
+        cell.run("1 + 2")
+        expect(cell.output).to_have_text("3")
 
 
 @served

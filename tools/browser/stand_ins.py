@@ -66,7 +66,7 @@ def _add_module(name: str, **members: Any) -> None:
         setattr(sys.modules[parent], child, module)
 
 
-# These two run on the calling thread. To stop them, the page ends the whole worker.
+# These two run on the calling thread. So an interrupt arrives between two chunks.
 
 
 def _run_in_chunks(

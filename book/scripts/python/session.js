@@ -8,12 +8,15 @@ export const HOW_TO_SERVE =
   "A browser cannot start Python in a page that was opened from disk. " +
   "Run “make serve” in the project’s folder, and open the address that it prints.";
 
+const PATIENCE = 700; // milliseconds that a run gets to stop by itself
+
 /** @type {Worker | undefined} */
 let worker;
-/** Ends the run that is under way. @type {((message: DoneMessage | null) => void) | undefined} */
-let finish;
+/** Stops the run that is under way. @type {(() => void) | undefined} */
+let interrupt;
 
-export const isRunning = () => finish !== undefined;
+export const isRunning = () => interrupt !== undefined;
+export const stop = () => interrupt?.();
 
 function discardWorker() {
   if (worker) worker.onmessage = worker.onerror = null;
@@ -27,20 +30,32 @@ function discardWorker() {
  * @returns {Promise<DoneMessage | null>} null if it was stopped */
 export function run(request, listen) {
   return new Promise((resolve) => {
-    finish = (message) => {
-      if (!message || message.fatal) discardWorker();
-      finish = undefined;
-      resolve(message);
+    const token = URL.createObjectURL(new Blob(["running"]));
+    let deadline = 0; // a timer, once the reader has asked to stop
+
+    /** @param {DoneMessage} message */
+    function finish(message) {
+      clearTimeout(deadline);
+      URL.revokeObjectURL(token);
+      if (message.fatal) discardWorker();
+      interrupt = undefined;
+      resolve(deadline ? null : message);
+    }
+    // Python gets a KeyboardInterrupt. If it is in a long call of C, or catches that, it is ended.
+    interrupt = () => {
+      URL.revokeObjectURL(token);
+      deadline ||= setTimeout(() => finish({ kind: "done", fatal: true }), PATIENCE);
     };
+
     worker ??= new Worker(WORKER, { type: "module" });
-    worker.onmessage = ({ data }) => (data.kind === "done" ? finish?.(data) : listen(data));
+    worker.onmessage = ({ data }) => {
+      if (data.kind === "done") finish(data);
+      else if (!deadline) listen(data);
+    };
     worker.onerror = () => {
       const text = "Python could not be loaded. Check the connection, and run this again.";
-      finish?.({ kind: "done", error: { text, lines: [] }, fatal: true });
+      finish({ kind: "done", error: { text, lines: [] }, fatal: true });
     };
-    worker.postMessage(request);
+    worker.postMessage({ request, token });
   });
 }
-
-/** A gentler interrupt would take shared memory, for which a host must send special headers. */
-export const stop = () => finish?.(null);

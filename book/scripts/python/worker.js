@@ -8,6 +8,37 @@ from browser.runner import answer
 answer
 `;
 
+const SIGINT = 2;
+const POLL = 100; // milliseconds between two looks at the token
+
+/** An address that the page revokes to stop the present run. */
+let token = "";
+let lastPoll = 0;
+
+function isRevoked() {
+  const request = new XMLHttpRequest();
+  request.open("GET", token, false);
+  try {
+    request.send();
+    return false;
+  } catch {
+    return true;
+  }
+}
+
+// Python reads a signal from this many times a second. It is meant to be shared memory, but for
+// that a host must send special headers, and a busy worker gets no messages.
+const signals = {
+  get 0() {
+    if (!token || performance.now() < lastPoll + POLL) return 0;
+    lastPoll = performance.now();
+    if (!isRevoked()) return 0;
+    token = "";
+    return SIGINT;
+  },
+  set 0(_) {},
+};
+
 /** @param {PythonMessage} message */
 const send = (message) => postMessage(message);
 /** @param {string} name */
@@ -63,7 +94,9 @@ async function start() {
   for (const [address, bytes] of files)
     if (/\.whl$|capkg\.zip$/.test(address)) pyodide.unpackArchive(bytes, "zip", { extractDir });
   files.clear();
-  return pyodide.runPython(START);
+  const answer = pyodide.runPython(START);
+  pyodide.setInterruptBuffer(signals);
+  return answer;
 }
 
 /** @type {ReturnType<typeof start> | undefined} */
@@ -76,7 +109,12 @@ self.onmessage = async ({ data }) => {
     const answer = await started;
     failure = "Python has crashed, and starts afresh at the next run";
     send({ kind: "progress", label: "Running" });
-    answer(JSON.stringify(data), (message) => send(JSON.parse(message)));
+    token = data.token;
+    answer(JSON.stringify(data.request), (text) => {
+      const message = JSON.parse(text);
+      if (message.kind === "done") token = ""; // which the page now revokes
+      send(message);
+    });
   } catch (error) {
     const text = `${failure}: ${/** @type {Error} */ (error).message}`;
     send({ kind: "done", error: { text, lines: [] }, fatal: true });
