@@ -104,7 +104,7 @@ def test_a_dict_keeps_summaries_apart(tmp_path):
     assert list(likelihood.bins) == ["vertical", "across"] and scanned.best == {"axis": 2}
     scanned.save(tmp_path / "scan.npz")
     assert repr(ca.load(tmp_path / "scan.npz").likelihood) == repr(likelihood)
-    with pytest.raises(TypeError, match="names change"):
+    with pytest.raises(TypeError, match="entries change"):
         ca.EcdfLikelihood(data, {lambda p: {f"n{p.sum()}": 1}: 3})
 
 
