@@ -1,7 +1,11 @@
 # Every target sets up what it needs in .venv. README.md gives the plain commands.
 PYTHON ?= python3
 BIN = .venv/bin
-INSTALL = $(BIN)/pip install --quiet --disable-pip-version-check
+# Without this, a Python that has just come out would start to compile its libraries.
+WHEELS_ONLY = --only-binary=:all:
+INSTALL = $(BIN)/pip install --quiet --disable-pip-version-check $(WHEELS_ONLY)
+OR_ADVISE = || { echo "If pip found no matching distribution, this Python may be too new for that library."; \
+	echo "Then delete .venv, and take an older one, as in: make PYTHON=python3.13 $(MAKECMDGOALS)"; exit 1; }
 READY = .venv/ready
 with = $(addprefix .venv/with-,$(1))
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
@@ -100,11 +104,11 @@ $(READY): pyproject.toml setup.py tools/packaging/compilers.py capkg/_core/build
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
 		{ echo "This needs Python 3.11 or later. Try: make PYTHON=python3.11"; exit 1; }
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(INSTALL) -e .
+	$(INSTALL) -e . $(OR_ADVISE)
 	touch $@
 
 # One extra of pyproject.toml.
 .venv/with-%: $(READY)
 	$(BIN)/python -m tools.packaging.requirements $* > $@.txt
-	$(INSTALL) -r $@.txt
+	$(INSTALL) -r $@.txt $(OR_ADVISE)
 	mv $@.txt $@

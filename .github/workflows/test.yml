@@ -53,7 +53,7 @@ jobs:
       - name: Test the wheel's core
         run: |
           python -m tools.packaging.requirements unit > unit.txt
-          pip install -r unit.txt
+          pip install --only-binary :all: -r unit.txt
           pytest -n auto --dist loadfile tests/package
       - name: Build from source, which on Windows takes Zig
         run: |

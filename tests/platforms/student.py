@@ -30,17 +30,11 @@ def outputs(python, pack, name):
     return str(found)
 
 
-def package_tests(python, pack, lacking=None):
-    """Run them on the installed wheel, far from the sources, and return pytest's report.
-
-    The files that import the library `lacking` are left out.
-    """
-    needed = [x for x in requirements.needed(["unit"]) if x.partition(">")[0] != lacking]
-    python("-m", "pip", "install", "--no-compile", *needed)
-    tests = shutil.copytree(ROOT / "tests" / "package", pack / "tests" / "package")
-    for path in tests.rglob("test_*.py"):
-        if f"import {lacking}\n" in path.read_text("utf-8"):
-            path.unlink()
+def package_tests(python, pack, needed=None):
+    """Run them on the installed wheel, far from the sources, and return pytest's report."""
+    needed = needed or requirements.needed(["unit"])
+    python("-m", "pip", "install", "--no-compile", "--only-binary=:all:", *needed)
+    shutil.copytree(ROOT / "tests" / "package", pack / "tests" / "package")
     for name in "conftest.py", "tests/conftest.py", "pyproject.toml":
         shutil.copy(ROOT / name, pack / name)
     report = python("-m", "pytest", "-q", "-n", "2", "--dist", "loadfile", "tests/package")

@@ -4,7 +4,7 @@ from functools import partial
 
 import pytest
 import student
-from commands import run
+from commands import ROOT, run
 
 import capkg as ca
 
@@ -37,6 +37,8 @@ def test_a_chapter_runs_and_its_checks_wait_for_answers(python, pack):
     assert printed.count("Not yet answered.") == 2
 
 
-def test_the_package(python, pack):
-    lacking = "h5py"  # which has no wheel for this Python yet
-    assert "SKIPPED" not in student.package_tests(python, pack, lacking)
+def test_the_package_with_the_libraries_that_make_would_install(python, pack):
+    listed = python("-m", "tools.packaging.requirements", "unit", PYTHONPATH=str(ROOT))
+    needed = [line for line in listed.splitlines() if not line.startswith("pip finds")]
+    report = student.package_tests(python, pack, needed)
+    assert all("h5py" in line for line in report.splitlines() if "SKIPPED" in line)

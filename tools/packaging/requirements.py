@@ -1,6 +1,7 @@
 """Lists what some extras need, so that `make` can add them without compiling the core again."""
 
 import re
+import subprocess
 import sys
 import tomllib
 from collections.abc import Iterable
@@ -9,6 +10,7 @@ from .. import ROOT
 
 _PYPROJECT = ROOT / "pyproject.toml"
 _PROJECT = tomllib.loads(_PYPROJECT.read_text("utf-8"))["project"]
+_DISPENSABLE = "h5py"  # it is slow to reach a new Python, and the tests can do without it
 
 
 def needed(extras: Iterable[str]) -> list[str]:
@@ -32,5 +34,19 @@ def lowest(extras: Iterable[str]) -> list[str]:
     return list(pins.values())
 
 
+def installable(lines: Iterable[str]) -> list[str]:
+    """Leave out h5py if pip finds no wheel of it for this Python."""
+    trial = "install", "--dry-run", "--no-deps", "--only-binary=:all:"
+    found = []
+    for line in lines:
+        if line.startswith(_DISPENSABLE):
+            command = [sys.executable, "-m", "pip", *trial, line]
+            if subprocess.run(command, capture_output=True).returncode:
+                print(f"pip finds no wheel of {line}, so it is left out.", file=sys.stderr)
+                continue
+        found.append(line)
+    return found
+
+
 if __name__ == "__main__":
-    print("\n".join(needed(sys.argv[1:])))
+    print("\n".join(installable(needed(sys.argv[1:]))))

@@ -1,6 +1,5 @@
 """No argument is ignored in silence."""
 
-import h5py
 import numpy as np
 import pytest
 import tifffile
@@ -8,6 +7,8 @@ from PIL import Image
 from scipy.io import savemat
 
 import capkg as ca
+
+h5py = pytest.importorskip("h5py")  # the newest Python may lack it
 
 STACK = ca.Automaton((12, 14), steps=1).simulate(5, seed=1)
 MASK = STACK[0]

@@ -2,7 +2,6 @@
 
 import itertools
 
-import h5py
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,6 +12,8 @@ from scipy import sparse
 from scipy.io import savemat
 
 import capkg as ca
+
+h5py = pytest.importorskip("h5py")  # the newest Python may lack it
 
 STACK = ca.Automaton((12, 14), steps=1).simulate(10, seed=1)
 MASK = STACK[0]

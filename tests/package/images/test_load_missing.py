@@ -1,6 +1,5 @@
 """Whatever a file declares as missing is outside."""
 
-import h5py
 import imagecodecs
 import numpy as np
 import pandas as pd
@@ -9,6 +8,8 @@ import tifffile
 from PIL import Image
 
 import capkg as ca
+
+h5py = pytest.importorskip("h5py")  # the newest Python may lack it
 
 MAP = np.random.default_rng(1).integers(0, 2, (32, 48), np.uint8)
 HIDDEN = np.zeros(MAP.shape, bool)

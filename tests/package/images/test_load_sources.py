@@ -2,13 +2,14 @@
 
 import io
 
-import h5py
 import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
 
 import capkg as ca
+
+h5py = pytest.importorskip("h5py")  # the newest Python may lack it
 
 STACK = ca.Automaton((12, 18), steps=1).simulate(24, seed=1)
 MASK = STACK[0]

@@ -8,7 +8,6 @@ import warnings
 import zipfile
 import zlib
 
-import h5py
 import nrrd
 import numpy as np
 import pytest
@@ -18,6 +17,8 @@ from PIL import Image
 from scipy.io import savemat
 
 import capkg as ca
+
+h5py = pytest.importorskip("h5py")  # the newest Python may lack it
 
 VOLUME = ca.Automaton((10, 12, 14), steps=1).simulate(1, seed=1)[0]
 TWO = ca.Automaton((10, 12, 14), steps=1).simulate(2, seed=2)
