@@ -81,7 +81,7 @@ def _verdict(hint: str, unanswered: list[str]) -> Iterator[None]:
         verdict = "Correct."
     if unanswered:
         names = " and ".join(f"`{name}`" for name in unanswered)
-        verdict = f"Not yet answered. Complete {names} above, and run both cells."
+        verdict = f"Not yet answered. Complete {names} above, run it, and check again."
     announce(verdict)
 
 

@@ -73,7 +73,7 @@ SLIPS = {
         ("np.ceil", "np.round"),
         ("spread**2", "spread"),
     ],
-    "23.3": [(" / weights.sum()", ""), ("centre, spread)\n", "centre, spread**2)\n")],
+    "23.3": [(" / weights.sum()", ""), ("/ spread)", "/ spread**2)")],
     "24.2": [("-np.log(escaped)", "(1 - escaped)"), ("stayed / (", "fell / (")],
     "24.3": [("between / 2", "between"), (" - between / 2", "")],
 }
@@ -112,8 +112,8 @@ FAIR = {
     "23.2": [("int(np.ceil(2 * variance / error**2))", "np.ceil(2 * variance / error**2)")],
     "23.3": [
         (
+            "np.exp(-(((values - centre) / spread) ** 2) / 2)",
             "stats.norm.pdf(values, centre, spread)",
-            "np.exp(-((values - centre) ** 2) / (2 * spread**2))",
         )
     ],
     "24.2": [("-np.log(escaped)", "np.log1p(fell / stayed)")],
