@@ -16,7 +16,8 @@ def expect_whole(page):
     expect(page.locator(".math:not(:has(mjx-container))")).to_have_count(0, timeout=30_000)
     expect(page.locator("mjx-merror, .traceback, .stderr")).to_have_count(0)
     bad = "images => images.filter(i => !i.naturalWidth || !i.alt).map(i => i.src)"
-    assert page.eval_on_selector_all("article img", bad) == []
+    # CodeMirror puts an empty image beside a placeholder, for the cursor's sake.
+    assert page.eval_on_selector_all("article img:not(.cm-widgetBuffer)", bad) == []
 
 
 @pytest.mark.parametrize("root", ["server"], indirect=True)
