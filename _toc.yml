@@ -52,16 +52,22 @@ parts:
     chapters:
       - file: book/23-whole-study
       - file: book/24-patterns-in-time
-  - caption: Reference
+  - caption: Manual
     chapters:
       - file: book/reference/running
-      - file: book/reference/api
+      - file: book/reference/workflow
       - file: book/reference/images
       - file: book/reference/estimate
       - file: book/reference/studies
       - file: book/reference/series
-      - file: book/reference/performance
+      - file: book/reference/warnings
+      - file: book/reference/api
       - file: book/reference/glossary
       - file: book/reference/teaching
+  - caption: Methods and evidence
+    chapters:
+      - file: book/reference/methods
+      - file: book/reference/validation
+      - file: book/reference/performance
       - file: book/reference/contributing
       - file: book/reference/bibliography
