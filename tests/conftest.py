@@ -1,4 +1,6 @@
 import contextlib
+import warnings
+from types import SimpleNamespace
 
 import matplotlib
 import matplotlib.pyplot as plt
@@ -7,6 +9,7 @@ from hypothesis import HealthCheck, settings
 
 import capkg as ca
 from capkg import _core
+from capkg._support import checks
 
 matplotlib.use("agg")
 settings.register_profile(
@@ -61,6 +64,23 @@ def symlink():
 def close_figures():
     yield
     plt.close("all")
+
+
+@pytest.fixture(autouse=True)
+def warnings_are_in_the_manual(request, monkeypatch):
+    """Fail a test that provokes a warning for which the manual gives no remedy."""
+    texts = []
+
+    def warn(text, stacklevel):
+        texts.append(text)
+        warnings.warn(text, stacklevel=stacklevel + 1)
+
+    monkeypatch.setattr(checks, "warnings", SimpleNamespace(warn=warn))
+    yield
+    if (request.config.rootpath / "book").exists():  # the student pack has no manual
+        from listed_warnings import is_listed
+
+        assert [text for text in texts if not is_listed(text)] == []
 
 
 @pytest.fixture(scope="module")
