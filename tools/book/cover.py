@@ -1,4 +1,4 @@
-"""Draws the README's picture. Run `python -m tools.book.cover`."""
+"""Draws the picture on the PDF's title page. Run `python -m tools.book.cover`."""
 
 import capkg as ca
 from capkg.plots import _patterns, _scan, _style

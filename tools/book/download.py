@@ -10,15 +10,13 @@ from ..notebooks.cells import PACK
 
 
 class StudentPack(SphinxDirective):
-    """A link to the zip, or else the command that writes it."""
+    """A link to the zip. A book that was built without the pack says nothing of it."""
 
     def run(self) -> list[nodes.Node]:
-        """Return one paragraph."""
+        """Return one paragraph, or none."""
+        if not PACK.exists():
+            return []
         name = f"student pack, version {capkg.__version__}"
-        where = (
-            f"{{download}}`Download the {name} </{PACK.relative_to(ROOT).as_posix()}>`."
-            if PACK.exists()
-            else f"`make course` writes the {name}."
-        )
-        use = "It runs the chapters on Windows, macOS and Linux, and needs only Python."
-        return self.parse_text_to_nodes(f"{where} {use}")
+        link = f"{{download}}`Download the {name} </{PACK.relative_to(ROOT).as_posix()}>`."
+        use = "It holds the chapters as notebooks, and needs only Python."
+        return self.parse_text_to_nodes(f"{link} {use}")
