@@ -104,11 +104,11 @@ $(READY): pyproject.toml setup.py tools/packaging/compilers.py capkg/_core/build
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
 		{ echo "This needs Python 3.11 or later. Try: make PYTHON=python3.11"; exit 1; }
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(INSTALL) -e . $(OR_ADVISE)
+	@echo "Installing capkg"; $(INSTALL) -e . $(OR_ADVISE)
 	touch $@
 
 # One extra of pyproject.toml.
 .venv/with-%: $(READY)
 	$(BIN)/python -m tools.packaging.requirements $* > $@.txt
-	$(INSTALL) -r $@.txt $(OR_ADVISE)
+	@echo "Installing the libraries for $*"; $(INSTALL) -r $@.txt $(OR_ADVISE)
 	mv $@.txt $@
