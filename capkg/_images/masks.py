@@ -271,9 +271,9 @@ def masks(pictures: Sequence[Picture], solid: Solid, outside: Outside) -> list[n
             mask |= np.isin(values, solids)
         else:
             for level in solids:
-                mask |= values == level
+                mask |= equal_to(values, level)
         for level in others:
-            mask[values == level] = OUTSIDE
+            mask[equal_to(values, level)] = OUTSIDE
         if marked is not None:
             mask[marked] = OUTSIDE
         result.append(mask)

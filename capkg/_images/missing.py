@@ -13,7 +13,11 @@ def equal_to(values: np.ndarray, number: float) -> np.ndarray:
     values = np.asarray(values)
     if number != number:
         return np.isnan(values)
-    with np.errstate(over="ignore"):  # the number may be too large for their type
+    if values.dtype.kind in "iu":
+        limits = np.iinfo(values.dtype)
+        if not limits.min <= number <= limits.max:  # on this, NumPy 2.0 can crash
+            return np.zeros(values.shape, bool)
+    with np.errstate(over="ignore"):  # the number may be too large for a short float
         return values == number
 
 
