@@ -97,7 +97,7 @@ WRITERS = {
     "sparse.tif": sparse,
     "mask-page.tif": mask_page,
     "mask-file.tif": mask_file,
-    "aux.tif": aux_file,
+    "beside.tif": aux_file,
     "alpha.tif": png(np.dstack([MAP, MAP, MAP, ALPHA])),
     "alpha.png": png(np.dstack([MAP, ALPHA])),
     "one-value.png": png(filled(9, "u1"), transparency=9),
