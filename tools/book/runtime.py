@@ -97,7 +97,7 @@ def _write_package(path: Path, store: Path) -> None:
     """Pack `capkg` as it is, and tools/browser with the core."""
     core = store / "core-for-python.wasm"
     if not core.exists():
-        core.write_bytes(wasm.library())
+        core.write_bytes(wasm.side_module())
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for folder in Path(capkg.__file__).parent, ROOT / "tools" / "browser":
             for file in sorted(folder.rglob("*.py")):

@@ -27,17 +27,19 @@ def compiled() -> str:
     sources = [Path(__file__).with_suffix(".c"), *sorted(CORE.glob("*.c"))]
     with TemporaryDirectory() as folder:
         binary = Path(folder, "core.wasm")
-        zig("cc", *_STANDALONE, *FLAGS, *sources, "-o", binary)
+        flags = [*_STANDALONE, *FLAGS]
+        zig("cc", *flags, *sources, "-o", binary)
         return base64.b64encode(binary.read_bytes()).decode()
 
 
-def library() -> bytes:
+def side_module() -> bytes:
     """Return the core as a shared library that Pyodide's ctypes can load."""
     with TemporaryDirectory() as folder:
         objects = []
         for source in sorted(CORE.glob("*.c")):
             objects.append(Path(folder, f"{source.stem}.o"))
-            zig("cc", *_SHARED, *FLAGS, "-c", source, "-o", objects[-1])
+            flags = [*_SHARED, *FLAGS, "-c"]
+            zig("cc", *flags, source, "-o", objects[-1])
         binary = Path(folder, "core.wasm")
         shared = "--experimental-pic", "-shared", "--export-all", "--allow-undefined"
         zig("wasm-ld", *shared, *objects, "-o", binary)

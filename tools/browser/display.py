@@ -67,6 +67,7 @@ class Progress:
 
 def of_value(value: object) -> Message | None:
     """Return a result as a table, or patterns as pictures. All else is for `repr`."""
+    # A table's parts are read here, since its own HTML could come from the reader's subclass.
     table = value._table() if isinstance(value, Tabulated) else value
     if isinstance(table, Table) and len(table._rows) <= _MOST_ROWS:
         header = list(map(str, table._header))
