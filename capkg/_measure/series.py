@@ -57,7 +57,7 @@ class Series:
 
     def __repr__(self) -> str:
         replicates, _, *sides = self.frames.shape
-        times = ", ".join(f"{time:g}" for time in self.times)
+        times = ", ".join(time_names(self.times))
         return (
             f"<Series: {replicates} × frames of shape {tuple(sides)}, at the times {times}>"
         )
@@ -75,6 +75,18 @@ def rising(times: ArrayLike, name: str) -> np.ndarray:
             "by time, and give each time once."
         )
     return array
+
+
+def time_names(times: np.ndarray) -> list[str]:
+    """Write rising times with enough digits to tell them apart, even if they are dates."""
+    if times.dtype.kind != "f":
+        return [str(time) for time in times.tolist()]
+    allowed_error = 1e-3 * np.diff(times).min()
+    for digits in range(6, 18):  # 17 give any float exactly
+        names = [f"{time:.{digits}g}" for time in times]
+        if np.all(abs(np.array(names, float) - times) <= allowed_error):
+            break
+    return names
 
 
 def _stacked(frames: Any) -> np.ndarray:

@@ -19,6 +19,7 @@ from .descriptors import Named
 from .features import Feature, Key, resolve_feature
 from .kinds import Kind
 from .measurements import Measurements, side_by_side
+from .series import time_names
 from .summaries import Summaries, columns_of, listed_features
 
 CHANGES = "changes"  # the name of the default feature
@@ -91,7 +92,8 @@ class SeriesSummaries(Summaries):
             return partial(_of_replicates, _of_one_pattern(feature))
         feature = resolve_feature(key, self._periodic, np.asarray(data)[0, 0, 0], self.kind)
         ends = [span[-1] for span in spans(len(self._times), _MOST_SPANS)]
-        frames = {end: f"at time {self._times[end]:g}" for end in ends}
+        names = time_names(self._times)
+        frames = {end: f"at time {names[end]}" for end in ends}
         return partial(_of_frames, _of_one_pattern(feature), self.kind, frames)
 
 
@@ -105,7 +107,7 @@ class Changes:
     def __init__(
         self, data: np.ndarray, times: np.ndarray, periodic: bool, kind: Kind
     ) -> None:
-        self._times = times
+        self._time_names = time_names(times)
         self._kind = kind
         [frames] = labelled(np.asarray(data), kind)
         self._describe: list[Callable[[changes.Interval], Named]] = []
@@ -139,7 +141,7 @@ class Changes:
         hidden = np.ma.getmaskarray(runs[:1]) if np.ma.isMaskedArray(runs) else None
         named: Named = {}
         for span in self._spans:
-            when = span_name(self._times[span[0] - 1], self._times[span[-1]])
+            when = span_name(self._time_names[span[0] - 1], self._time_names[span[-1]])
             for t in span:
                 for r, describe in enumerate(self._describe):
                     visible: Any = hidden is None or ~(
@@ -154,9 +156,9 @@ class Changes:
         return {name: total / len(self._describe) for name, total in named.items()}
 
 
-def span_name(start: float, end: float) -> str:
+def span_name(start: str, end: str) -> str:
     """Return how the names of the summaries between two times end."""
-    return f"from time {start:g} to {end:g}"
+    return f"from time {start} to {end}"
 
 
 def spans(frames: int, most: int) -> list[range]:

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
+from .._measure.series import time_names
 from .._support.drawings import Belief, Course, Draws
 from .._support.grid import credible, label
 from . import _grid, _series
@@ -39,8 +40,9 @@ def beside(
         for axes, pattern in zip(row, patterns, strict=True):
             show(axes, pattern, shades)
         row[0].set_ylabel(name)
-    for axes, time in zip(panels[0], course.shown if course else (), strict=False):
-        axes.set_title(f"time {time:g}", fontsize=9)
+    times = time_names(course.shown) if course else []
+    for axes, time in zip(panels[0], times, strict=False):
+        axes.set_title(f"time {time}", fontsize=9)
 
 
 def discrepancies(axes: Axes, scores: dict[str, float], usual: float = 2) -> None:

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._measure.series import rising
+from ..._measure.series import rising, time_names
 from ..._running import memory
 from ..._running.tasks import evaluate
 from ..._support.grid import Point
@@ -18,9 +18,8 @@ from ..problem.source import Source
 
 _TRIES = 30  # at a draw, where runs may fail
 
-Draw = Callable[
-    [Point, int], np.ndarray | None
-]  # from a point and a seed, unless that fails
+# It simulates at a point and with a seed, and returns None if that fails.
+Draw = Callable[[Point, int], np.ndarray | None]
 
 
 def like_the_data(source: Source, count: int) -> Draw:
@@ -36,9 +35,10 @@ def onward(source: Source, times: ArrayLike) -> Draw:
         )
     later = rising(np.atleast_1d(times), "times")
     if later[0] <= source.times[-1]:
+        last = time_names(source.times)[-1]
         raise ValueError(
-            f"`times` must come after the last frame, at {source.times[-1]:g}. For the times "
-            "of the data, use `predict`."
+            f"`times` must come after the last frame, at {last}. For the times of the data, "
+            "use `predict`."
         )
     return partial(source.onward, times=later)
 

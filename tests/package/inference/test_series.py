@@ -202,6 +202,20 @@ def test_a_front_is_told_from_scattered_change():
     assert found.probabilities[1] > 0.99
 
 
+@pytest.mark.parametrize("features", [None, ["surface"]])
+@pytest.mark.parametrize("first", [20240101, 1.7e9, 123456.5])
+def test_times_may_be_dates(first, features):
+    """Six digits do not tell such times apart, and a summary's name holds its times."""
+    options = {"simulator": falling_ill, "features": features, **QUICK}
+    plain = quietly(ca.estimate, SERIES, RATES, **options)
+    dated = ca.Series(SERIES.frames, first + SERIES.times)
+    found = quietly(ca.estimate, dated, RATES, **options)
+    assert list(found.discrepancies.values()) == list(plain.discrepancies.values())
+    assert found.fit_pvalue == plain.fit_pvalue
+    written = repr(dated).partition("the times ")[2].rstrip(">").split(", ")
+    assert list(map(float, written)) == dated.times.tolist()
+
+
 def test_a_long_series_has_few_summaries():
     series = made(times=np.arange(40) / 5, rate=0.1)
     found = quietly(ca.estimate, series, RATES, simulator=falling_ill, **QUICK)
