@@ -12,11 +12,7 @@ import numpy as np
 
 from .._support.checks import warn
 
-LUMA = (
-    0.299,
-    0.587,
-    0.114,
-)  # the weights of red, green and blue in brightness (ITU-R BT.601)
+LUMA = 0.299, 0.587, 0.114  # the weights of red, green and blue (ITU-R BT.601)
 
 _MOST_CHANNELS = 8  # a longer lone axis of that name is a mislabelled stack
 

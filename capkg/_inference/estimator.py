@@ -29,9 +29,8 @@ from .results.parameter_map import ParameterMap
 from .results.posterior import Posterior
 from .results.sampled_posterior import SampledPosterior
 
-_CHECKED = (
-    4  # patterns, on which a user's features must give what they gave in the training
-)
+# On so many patterns, a user's features must give what they gave in the training.
+_CHECKED = 4
 
 
 class Estimator(Tabulated, Saved, kind="estimator"):

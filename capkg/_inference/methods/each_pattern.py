@@ -26,9 +26,8 @@ from .choice import choose_on_grid
 from .gaussian import fit_grid, gaps_of_each
 from .whitening import whitening
 
-_POROSITY_GROUPS = (
-    3  # of patterns, each of which is judged by the runs nearest its porosities
-)
+# Each group of patterns is judged by the runs that lie nearest to its porosities.
+_POROSITY_GROUPS = 3
 _DRAWS = 400
 _MOST_RUNS = 3000  # that are the yardstick of the fit
 _MOST_POINTS = 400

@@ -15,10 +15,8 @@ COURSE_DRAWS = 40  # of the posterior, which give the bands of a series through 
 COURSE_RUNS = 3  # at each of those
 GAUSSIANITY_POINTS = 3  # near the data, at which the Gaussian is checked
 
-_ABC_ROUNDS = (
-    1 / 3,
-    1,
-)  # after the first. Each takes this share of what is left of the budget
+# Each round after the first takes this share of what is left of the budget.
+_ABC_ROUNDS = 1 / 3, 1
 _ABC_FEWEST_POINTS = 20  # in a round
 _ABC_FEWEST_REPEATS = 5  # at a point, since each call of a simulator has its price
 _SLOW = 10**10  # simulated cells: a quarter of an hour, give or take

@@ -13,9 +13,8 @@ from ..._support.grid import Point, describe
 from ..._support.seeds import Purpose, derive_seeds
 
 _FORM = "`observe` must be a function like `noisy(patterns, *, seed, flip)`"
-_COARSEST = (
-    8  # cells of the model along one pixel, that are tried if `observe` refuses fewer
-)
+# If `observe` refuses fewer, up to so many cells of the model are tried along one pixel.
+_COARSEST = 8
 _MOST_GROWTH = 16
 _STEPS = 12  # in the search for a shape
 

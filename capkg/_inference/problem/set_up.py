@@ -176,9 +176,8 @@ def with_seed_and_store(
 def _probe(source: Source, summaries: Summaries, point: Point, seed: int) -> list[str]:
     """Return the fingerprints of two runs and of their summaries."""
     observed = source.conditions.porosities
-    is_grey = (
-        source.conditions.kind.name == "grey"
-    )  # then a model's porosity is not known yet
+    # For grey data, a model's porosity is not known yet.
+    is_grey = source.conditions.kind.name == "grey"
     porosity = 0.5 if is_grey else math.fsum(observed) / len(observed)
     patterns = source.patterns(point, Job(porosity, _PROBE_RUNS, seed))
     if not len(patterns):

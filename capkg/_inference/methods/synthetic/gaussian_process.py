@@ -19,9 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 _CAUTION = 2  # on the variance of a mean, since the kernel is itself an estimate
-_AMPLITUDES = np.geomspace(
-    1e-5, 1e3, 33
-)  # to choose from, in units of an output's variance
+_AMPLITUDES = np.geomspace(1e-5, 1e3, 33)  # in units of an output's variance
 _NOISE_FACTORS = np.geomspace(1, 2**24, 49)
 _CONVINCING = 4  # the gain in log likelihood that a noise factor over 1 must bring
 
