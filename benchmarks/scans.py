@@ -85,6 +85,13 @@ def tiled(pattern: Draw, n: int, *, seed: int, **parameters: float) -> np.ndarra
     return quarters.swapaxes(2, 3)[..., :TILE, :TILE].reshape(-1, TILE, TILE)[:n]
 
 
+def diagonal_excess(tiles: np.ndarray) -> float:
+    """Return how much more often neighbours differ along one diagonal than along the other."""
+    falling = np.mean(tiles[:, 1:, 1:] != tiles[:, :-1, :-1])
+    rising = np.mean(tiles[:, 1:, :-1] != tiles[:, :-1, 1:])
+    return max(falling, rising) / min(falling, rising) - 1
+
+
 def fits(tiles: np.ndarray, simulations: int) -> dict[str, Any]:
     """Fit every model."""
     log = stats.loguniform
@@ -129,7 +136,10 @@ if __name__ == "__main__":
     with warnings.catch_warnings(action="ignore"):
         found = fits(data, arguments.simulations)
         ranked = ca.compare(found)
-    title = f"{len(data)} tiles of porosity {1 - data.mean():.3f}"
+    title = (
+        f"{len(data)} tiles of porosity {1 - data.mean():.3f}. Neighbours differ "
+        f"{diagonal_excess(data):.0%} more often along one diagonal than along the other"
+    )
     columns = [
         "Model (parameters)",
         "Log evidence",
