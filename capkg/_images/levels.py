@@ -129,9 +129,8 @@ def of_mask(picture: Picture, hidden: np.ndarray | None, named: int) -> list[flo
     if advice and not named:
         raise ValueError(f"{picture.name} has {len(distinct):,} different values. {advice}")
     could_be_classes = len(distinct) <= _MOST_CLASSES
-    is_patchy = bool(named) and _has_patches(
-        picture, hidden
-    )  # as is an enlarged photograph
+    # An enlarged photograph has patches too.
+    is_patchy = bool(named) and _has_patches(picture, hidden)
     if advice or (could_be_classes and is_patchy):
         return distinct.tolist()
     if named > 1 or is_patchy or (named and could_be_classes):

@@ -216,9 +216,8 @@ def _built_in(key: str, periodic: bool, kind: Kind) -> Feature:
 def _user_defined(function: Callable, example: np.ndarray, kind: Kind) -> Feature:
     """Wrap a function. What it returns for `example` settles its form."""
     name = str(getattr(function, "__name__", type(function).__name__))
-    grey = kind.name == "grey" or any(
-        code % 1 for code in kind.codes
-    )  # it then gets floats
+    # The function gets floats if the values need them.
+    grey = kind.name == "grey" or any(code % 1 for code in kind.codes)
     if functions.takes_two(function):
         distance = partial(functions.distances, function, name, grey)
         return Feature(name, "pair", np.array, distance)

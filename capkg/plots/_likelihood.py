@@ -20,9 +20,8 @@ def curves(axes: Axes, feature: Curves) -> None:
     """
     every = math.ceil(len(feature.vectors) / _CURVES)
     dense = feature.dense_vectors[::every]
-    lines = np.stack(
-        np.broadcast_arrays(feature.dense_bins, dense), axis=-1
-    )  # (curves, bins, 2)
+    # The axes of the lines are (curves, bins, 2).
+    lines = np.stack(np.broadcast_arrays(feature.dense_bins, dense), axis=-1)
     axes.add_collection(LineCollection(list(lines), colors=PINK, linewidths=0.5, alpha=0.4))
     axes.plot([], [], color=PINK, label="dense")
 

@@ -115,9 +115,8 @@ def _rearrange(part: Any) -> float:
         heights = [_rearrange(each) for each in part.subfigs]
         column = GridSpec(len(heights), 1, part, height_ratios=heights)
         for i, each in enumerate(part.subfigs):
-            each._subplotspec = column[
-                i
-            ]  # matplotlib has no public way to move a subfigure
+            # matplotlib has no public way to move a subfigure.
+            each._subplotspec = column[i]
         return sum(heights)
     own = [axes for axes in part.axes if not _is_colour_bar(axes)]
     if not own or part.get_label() == MATRIX:

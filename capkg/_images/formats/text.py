@@ -247,9 +247,8 @@ def read(file: File, hints: Hints) -> Iterator[Picture]:
     if lines:
         _, middle = lines[len(lines) // 2]
         if not separator and re.fullmatch(r"\d{6,}", middle.strip()):
-            lines = [
-                (i, " ".join(line)) for i, line in lines
-            ]  # digits with nothing between
+            # Each digit is a cell, with nothing between them.
+            lines = [(i, " ".join(line)) for i, line in lines]
         lines = _table(lines, separator)
     if not lines:
         raise Refused(f"{file.name} holds no table of numbers.")

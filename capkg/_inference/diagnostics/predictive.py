@@ -66,9 +66,8 @@ class PredictiveTest:
             first = fitted - len(self.columns)
             two = slice(first, first + 2)
             pair = data[:, two], runs[..., two]
-            if (
-                self.runner.source.spreads_porosity
-            ):  # which is no scatter of the model's own
+            # Such a spread is no scatter of the model's own.
+            if self.runner.source.spreads_porosity:
                 pair = _unexplained(data[:, :3], runs[..., :3], fitted=1)
             seen, simulated = _variation(*pair, len(by_chance), rng)
             names += [f"variation of {name} between patterns" for name in self.columns[:2]]

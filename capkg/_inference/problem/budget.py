@@ -41,9 +41,8 @@ def schedule(problem: Problem[Prior]) -> Schedule:
 
 def abc_schedule(problem: Problem[Prior]) -> tuple[list[int], int]:
     """Return the points of each of ABC's rounds after the first, and the repeats at each."""
-    repeats = problem.count * math.ceil(
-        _ABC_FEWEST_REPEATS / problem.count
-    )  # whole data sets
+    data_sets = math.ceil(_ABC_FEWEST_REPEATS / problem.count)
+    repeats = problem.count * data_sets
     first = schedule(problem)
     for_checks = GAUSSIANITY_POINTS * runs_for_gaussianity(problem) + runs_for_fit_test(
         problem

@@ -189,9 +189,8 @@ class ModelSource(Source):
         """
         from scipy.special import fdtri  # the quantiles of the F distribution
 
-        measured = np.array(
-            self.conditions.porosities
-        )  # a copy is aligned, and rounds alike
+        # A copy is aligned in memory, and so its sums always round alike.
+        measured = np.array(self.conditions.porosities)
         mean = measured.mean()
         cells = math.prod(self.conditions.shape)
         # A mixture rounds the number of each kind, which is no difference between images.

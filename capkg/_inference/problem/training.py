@@ -94,9 +94,8 @@ def _trials(
     source.check_parameters(outline.name, outline.values)
 
     points = spread(outline.points, _TRIAL_POINTS)
-    points *= max(
-        1, 2 // len(points)
-    )  # so that both ends occur, by which a store knows them
+    # Both ends of the porosities must occur, since a store knows them by these patterns.
+    points *= max(1, 2 // len(points))
     jobs = [Job(ends[i % 2], 1, seed) for i, seed in enumerate(probe_seeds(len(points)))]
     tasks = list(zip(points, jobs, strict=True))
     batches = [each for each in probe(source.seen, tasks, arguments.executor) if len(each)]
