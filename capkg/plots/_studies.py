@@ -13,8 +13,6 @@ from . import _grid
 from ._patterns import shading, show
 from ._style import BLUE, RED, WIDTH, figure, literal, styled
 
-_MISFIT = 0.01
-
 
 def intervals(results: Mapping[Any, Any], name: str, level: float = 0.9) -> Figure:
     """Draw a forest plot: each result's posterior mean and credible interval, a row each.
@@ -23,7 +21,7 @@ def intervals(results: Mapping[Any, Any], name: str, level: float = 0.9) -> Figu
     ----------
     results : dict
         Results of `estimate`, `sample` or `Estimator.posterior`, by the name of their sample.
-        One whose model does not fit gets a remark, and no interval.
+        One that prints no estimate, as after a misfit, gets the reason and no interval.
     name : str
         The parameter.
     level : float
@@ -49,9 +47,10 @@ def intervals(results: Mapping[Any, Any], name: str, level: float = 0.9) -> Figu
     for row, (result, (mean, ends)) in enumerate(
         zip(results.values(), estimates, strict=True)
     ):
-        if result.fit_pvalue < _MISFIT:
+        fault, _ = result._verdict()
+        if fault:
             where = axes.get_yaxis_transform()
-            axes.text(0.02, row, "does not fit", color=RED, va="center", transform=where)
+            axes.text(0.02, row, fault, color=RED, va="center", transform=where)
         else:
             axes.plot(ends, [row, row], color=BLUE, marker="|")
             axes.plot(mean, row, "o", color=BLUE, markersize=4)

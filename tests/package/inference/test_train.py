@@ -329,6 +329,21 @@ def test_a_map_says_where_it_knows_nothing(soil):
     assert np.isnan(local.mean("sigma")[4:]).all()
 
 
+def test_a_forest_plot_withholds_what_the_printed_result_does():
+    def repeating(n, *, seed, density):
+        return np.repeat(np.eye(12, dtype=bool)[None], n, axis=0)
+
+    data = np.eye(12, dtype=bool)[None, ::-1]
+    grid = {"density": [0.1, 0.2]}
+    options = {"simulator": repeating, "features": ["surface"], "seed": 1}
+    with pytest.warns(UserWarning, match="simulations are identical"):
+        result = ca.estimate(data, grid, **options)
+    assert result.fit_pvalue > 0.01 and "simulations are identical" in repr(result)
+    [axes] = plots.intervals({"A": result}, "density").axes
+    assert not axes.lines
+    assert [text.get_text() for text in axes.texts] == ["The simulations are identical"]
+
+
 def test_a_forest_plot_leaves_out_what_does_not_fit(soil):
     with pytest.warns(UserWarning, match="does not fit"):
         wrong = soil.posterior(np.random.default_rng(0).random((50, 50)) < 0.3)
@@ -338,6 +353,6 @@ def test_a_forest_plot_leaves_out_what_does_not_fit(soil):
         list(right.interval("sigma")),
         [right.mean("sigma")],
     ]
-    assert [text.get_text() for text in axes.texts] == ["does not fit"]
+    assert [text.get_text() for text in axes.texts] == ["The model does not fit"]
     with pytest.raises(TypeError, match="a posterior for each"):
         plots.intervals([right], "sigma")
