@@ -170,8 +170,13 @@ class Discrete:
 
     def places(self, values: np.ndarray) -> np.ndarray:
         """Return the place in `levels` of each value, or −1 if it is no level."""
-        text = "{:.6g}".format if self.ordered else label
-        places = {text(value): i for i, value in enumerate(self._given)}
+        # A file may have rounded the values. So six digits count, or as many as the levels
+        # need to differ.
+        for digits in range(6, 18):
+            text = f"{{:.{digits}g}}".format if self.ordered else label
+            places = {text(value): i for i, value in enumerate(self._given)}
+            if len(places) == len(self._given):
+                break
         return np.array([places.get(text(value), -1) for value in values.tolist()])
 
     def allows(self, values: np.ndarray) -> np.ndarray:

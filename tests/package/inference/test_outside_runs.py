@@ -53,6 +53,15 @@ def test_finished_runs_reject_other_data():
         )
 
 
+def test_listed_values_may_share_their_first_six_digits():
+    days = 20240101 + np.arange(3)
+    patterns = cells(2700, seed=5, density=np.repeat([0.2, 0.4, 0.6], 900))
+    made = ca.Simulations({"day": np.repeat(days, 900)}, patterns)
+    data = cells(5, seed=1, density=0.4)
+    found = ca.sample(data, {"day": days.tolist()}, simulator=made, seed=2)
+    assert np.mean(found.samples["day"] == 20240102) > 0.9
+
+
 def test_finished_runs_on_a_grid():
     data, made = cells(5, seed=1, density=0.4), runs(np.repeat(GRID["density"], 300))
     assert ca.estimate(data, GRID, simulator=made, seed=2).probabilities[3] > 0.9
