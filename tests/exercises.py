@@ -13,7 +13,16 @@ class Exercise:
     name: str
     starter: NotebookNode
     check: NotebookNode
-    solution: str
+    solution_cell: NotebookNode
+
+    @property
+    def solution(self):
+        """The code, without the line that makes the cell undo its assignments."""
+        return self.solution_cell.source.partition("\n")[2]
+
+    @property
+    def code_cells(self):
+        return self.starter, self.check, self.solution_cell
 
     def answer(self, piece, replacement):
         assert piece in self.solution, self.name
@@ -29,4 +38,4 @@ def coding_exercises(notebook):
         solution = next(later for later in cells[i + 2 :] if later.cell_type == "code")
         assert role(cells[i + 1]) == "check"
         assert role(solution) == "solution"
-        yield Exercise(name, cell, cells[i + 1], solution.source.partition("\n")[2])
+        yield Exercise(name, cell, cells[i + 1], solution)

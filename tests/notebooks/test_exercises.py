@@ -1,5 +1,6 @@
 """The coding exercises, done in the very notebooks that `make lab` opens."""
 
+import ast
 import re
 import symtable
 
@@ -11,6 +12,7 @@ from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell
 
 from tools.book import myst, outputs
+from tools.browser.dependencies import needed, statements_of
 from tools.notebooks.cells import BOOK, role
 from tools.notebooks.chapter import CHAPTERS
 
@@ -26,6 +28,24 @@ def printed(cell):
 def assigned(cell):
     symbols = symtable.symtable(cell.source, "cell", "exec").get_symbols()
     return {each.get_name() for each in symbols if each.is_assigned() or each.is_imported()}
+
+
+def strip_unrelated(notebook, wanted):
+    """Leave of the other cells what the `wanted` ones need. nbval runs the chapter whole."""
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    is_wanted = [any(cell is each for each in wanted) for cell in cells]
+    statements = [statements_of(cell.source, i) for i, cell in enumerate(cells)]
+    earlier = []
+    kept = set()
+    for i, cell in enumerate(cells):
+        if is_wanted[i]:
+            kept.update(needed(earlier, statements[i]))
+        if role(cell) != "solution":  # which undoes its assignments
+            earlier += statements[i]
+    for i, cell in enumerate(cells):
+        if not is_wanted[i]:
+            lines = [ast.unparse(each.node) for each in statements[i] if each in kept]
+            cell.source = "\n".join(lines)
 
 
 WITH_EXERCISES = [path for path in CHAPTERS if any(coding_exercises(read(path)))]
@@ -64,12 +84,15 @@ def test_no_other_cell_can_replace_an_answer(path):
 def test_checks_judge_the_students_code_from_top_to_bottom(path):
     notebook = read(path)
     exercises = list(coding_exercises(notebook))
+    wanted = [cell for each in exercises for cell in each.code_cells]
     expected = []
 
     def expect(verdict, exercise, answer):
         """Run `answer` and the check again, at the end of the notebook."""
         check = new_code_cell(exercise.check.source)
-        notebook.cells += [new_code_cell(answer), check]
+        added = [new_code_cell(answer), check]
+        notebook.cells += added
+        wanted.extend(added)
         expected.append((check, verdict, answer))
 
     for exercise in exercises:
@@ -83,6 +106,7 @@ def test_checks_judge_the_students_code_from_top_to_bottom(path):
             expect("Correct.", exercise, exercise.answer(*fair))
         expect("Correct.", exercise, exercise.solution)
 
+    strip_unrelated(notebook, wanted)
     NotebookClient(notebook, resources={"metadata": {"path": BOOK}}).execute()
     for check, verdict, answer in expected:
         assert verdict in printed(check), answer
@@ -90,8 +114,8 @@ def test_checks_judge_the_students_code_from_top_to_bottom(path):
 
 def test_the_build_refuses_a_wrong_solution():
     notebook = read(BOOK / "22-gravel.ipynb")
-    needed = "setup", "exercise", "starter", "check", "solution"
-    notebook.cells = [cell for cell in notebook.cells if role(cell) in needed]
+    roles = "setup", "exercise", "starter", "check", "solution"
+    notebook.cells = [cell for cell in notebook.cells if role(cell) in roles]
     myst.convert(notebook, "22")
     NotebookClient(notebook).execute()
     outputs.verify_solutions(notebook, "22")
