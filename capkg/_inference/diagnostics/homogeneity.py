@@ -42,6 +42,9 @@ _DRAWS = 10  # of the posterior
 _SUBSETS = 200  # at each draw, so the least p-value is 0.0005
 _NEAR_SHARE = 0.05  # of the runs over a prior, that stand in for runs at one draw
 _FEWEST_NEAR = 50
+# More runs than the larger of these add no power, and their copies would fill the memory.
+_MOST_NEAR = 5000
+_MOST_FOR_A_PATTERN = 10
 
 
 class _Reference(NamedTuple):
@@ -62,16 +65,20 @@ def homogeneity_pvalue(problem: Problem, inference: Inference) -> float | None:
         return None
     rng = np.random.default_rng(derive_seeds(problem.seed, Purpose.HOMOGENEITY, 1))
     table = inference.table
-    runs = table.runs.with_porosity[~table.failed]
-    point_of_run = table.point_of_run[~table.failed]
-    by_point = [each.with_porosity for each in table.by_point()]
-    means = np.array([rows.mean(axis=0) for rows in by_point if len(rows)])
+    succeeded = np.flatnonzero(~table.failed)
+    means = np.array([x.with_porosity.mean(axis=0) for x in table.by_point() if len(x)])
 
     count = problem.count
+    most = max(_MOST_NEAR, _MOST_FOR_A_PATTERN * count)
     shares = []
-    references = _references(problem, inference, point_of_run)
+    references = _references(problem, inference, table.point_of_run[succeeded])
     for near, offsets, draws, _ in references:
-        scores = _scores(problem, runs[near], offsets, means)
+        if len(near) > most:
+            kept = rng.choice(len(near), most, replace=False)
+            near = near[kept]
+            offsets = offsets[kept]
+        runs = table.runs.with_porosity[succeeded[near]]
+        scores = _scores(problem, runs, offsets, means)
         subsets = _subsets(len(scores), count, draws * _SUBSETS, rng)
         observed = scores[:count].var(axis=0).sum()
         by_chance = scores[subsets].var(axis=1).sum(axis=-1)

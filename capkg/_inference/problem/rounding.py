@@ -31,7 +31,9 @@ def pooled_floor(observed: Measurements, points: Sequence[Measurements]) -> np.n
 def _steps(observed: Measurements, points: Sequence[Measurements]) -> np.ndarray:
     """Return the least gap between two values of each summary, or NaN if it never varies."""
     columns = np.hstack([each.summaries.T for each in (observed, *points)])
-    gaps = np.diff(np.sort(np.ascontiguousarray(columns), axis=1), axis=1)
+    columns = np.ascontiguousarray(columns)
+    columns.sort(axis=1)  # in place, since the table may be large
+    gaps = np.diff(columns, axis=1)
     least = gaps.min(axis=1, where=gaps > 0, initial=np.inf)
     return np.where(least < np.inf, least, np.nan)
 
