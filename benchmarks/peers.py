@@ -1,29 +1,35 @@
 """capkg.sample against pyABC and sbi's NPE, on the small mixture and on the Ising model.
 
 Neither is a dependency: `pip install pyabc sbi`. All get the same data and summaries, and
-10 000 simulated patterns.
+10 000 simulated patterns. Each core takes whole trials, and runs the methods in turn
+on one thread.
 """
 
 import argparse
 import logging
+import os
 import tempfile
 import time
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import chdir, redirect_stdout
 from functools import partial
 from io import StringIO
+from multiprocessing import get_context
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import capkg as ca
 from capkg._measure.summaries import Summaries
+from capkg._running.threads import cores
 
 from . import exact, lattices, sampling
-from .timing import header, row
+from .timing import header, ratio, row
 
 BUDGET = 10_000
+RESAMPLES = 2000  # of the bootstrap
 ISING = exact.PROBLEMS["ising"]
 
 
@@ -174,41 +180,68 @@ def on_ising(method: str, seed: int) -> list[float]:
     return [*ISING.against_exact(data, betas), taken]
 
 
-def mixture_cells(seen: np.ndarray) -> dict[str, str]:
-    """Summarise the trials. The fair width is stretched to cover nine in ten."""
+def with_error(values: np.ndarray) -> str:
+    """Return the mean of the trials, and its standard error."""
+    return f"{values.mean():.2f} ± {values.std(ddof=1) / np.sqrt(len(values)):.2f}"
+
+
+def fair_width(seen: np.ndarray) -> np.ndarray:
+    """Return the mean width, stretched to cover nine in ten. `seen` is (..., trials, 4)."""
+    return seen[..., 0].mean(axis=-1) * np.quantile(seen[..., 1], 0.9, axis=-1)
+
+
+def mixture_cells(seen: np.ndarray, first: np.ndarray) -> dict[str, str]:
+    """Summarise a method's trials, and compare them with those of the first method."""
     width, miss, error, _ = seen.T
+    # Both methods get the same resampled trials, since they had the same data.
+    picks = np.random.default_rng(1).integers(len(seen), size=(RESAMPLES, len(seen)))
+    resampled = fair_width(seen[picks]) / fair_width(first[picks])
+    low, high = np.quantile(resampled, [0.05, 0.95])
+    relative = fair_width(seen) / fair_width(first)
     return {
         "Share covered": f"{np.mean(miss <= 1):.0%}",
         "90 % width": f"{width.mean():.3f}",
-        "Fair width": f"{width.mean() * np.quantile(miss, 0.9):.3f}",
+        "Fair width, with its 90 % range": f"{relative:.2f}× ({low:.2f} to {high:.2f})",
         "σ within 1": f"{np.mean(error <= 1):.0%}",
     }
 
 
-def ising_cells(seen: np.ndarray) -> dict[str, str]:
-    """Summarise the trials."""
-    shift, ratio, _ = seen.T
+def ising_cells(seen: np.ndarray, first: np.ndarray) -> dict[str, str]:
+    """Summarise a method's trials, and compare them with those of the first method."""
+    shift, width, _ = seen.T
     return {
-        "Mean off by": f"{shift.mean():.2f} sd",
-        "Width": f"{ratio.mean():.2f} ({ratio.min():.2f} to {ratio.max():.2f})",
+        "Mean off by, in sd": with_error(shift),
+        "Less the first method's": with_error(shift - first[:, 0]),
+        "Width": f"{width.mean():.2f} ({width.min():.2f} to {width.max():.2f})",
     }
 
 
+def trial(task: str, methods: list[str], seed: int) -> list[list[float]]:
+    """Run the methods in turn on one data set."""
+    run = on_ising if task == "ising" else on_mixture
+    return [run(method, seed) for method in methods]
+
+
 def main(task: str, methods: list[str], seeds: range) -> None:
-    """Run the methods in turn on each data set, and print a row for each."""
-    trial = on_ising if task == "ising" else on_mixture
+    """Print a row for each method."""
+    workers = cores()
+    os.environ.update(CAPKG_THREADS="1", OMP_NUM_THREADS="1")  # in each of those processes
+    with ProcessPoolExecutor(workers, get_context("spawn")) as pool:
+        trials = list(pool.map(partial(trial, task, methods), seeds))
+    seen = np.swapaxes(trials, 0, 1)  # (methods, trials, figures), with the time last
+    first = seen[0]
     cells = ising_cells if task == "ising" else mixture_cells
-    seen = np.array([[trial(method, seed) for method in methods] for seed in seeds])
-    header(f"{len(seeds)} data sets", "Method", *cells(seen[:, 0]), "Time")
-    for method, each in zip(methods, seen.swapaxes(0, 1), strict=True):
-        row(method, *cells(each).values(), f"{np.median(each[:, -1]):.1f} s")
+    title = f"{len(seeds)} data sets. {methods[0]} takes {np.median(first[:, -1]):.1f} s"
+    header(title, "Method", *cells(first, first), "Time")
+    for method, each in zip(methods, seen, strict=True):
+        row(method, *cells(each, first).values(), ratio(each[:, -1], first[:, -1]))
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--task", choices=TASKS, default="mixture")
     parser.add_argument("--methods", nargs="+", choices=METHODS)
-    parser.add_argument("--trials", type=int, default=30)
+    parser.add_argument("--trials", type=int, default=80)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     given = parser.parse_args()
     seeds = range(given.first, given.first + given.trials)
