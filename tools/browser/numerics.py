@@ -1,7 +1,7 @@
 """The functions of SciPy that `scan` and `estimate` call, under SciPy's names.
 
-SciPy has no build for the browser. mpmath is pure Python, and supplies the incomplete gamma
-and beta functions. The tests compare each function with SciPy's.
+SciPy has no build for the browser. mpmath is pure Python, and supplies the incomplete beta
+function. The tests compare each function with SciPy's.
 """
 
 import math
@@ -33,20 +33,29 @@ def ndtr(x: float) -> float:
 ndtri = _elementwise(NormalDist().inv_cdf)
 
 
-@_elementwise
-def chdtrc(freedom: float, x: float) -> float:
-    """Return the probability that χ² passes x."""
-    import mpmath
+def chdtrc(freedom: int, x: Any) -> Any:
+    """Return the probability that χ² passes x, for a whole number k of degrees of freedom.
 
-    return mpmath.gammainc(freedom / 2, x / 2, regularized=True)
+    A bootstrap asks for a million of these, which would take mpmath minutes. But with
+    h = x / 2, integration by parts gives::
+
+        Q(k) = Q(k − 2) + h^(k/2 − 1) exp(−h) / Γ(k/2),    Q(1) = 2 Φ(−√x),    Q(0) = 0
+    """
+    x = np.clip(np.asarray(x, float), 1e-300, 1e300)  # so that its logarithm is finite
+    h = x / 2
+    log_h = np.log(h)
+    total = 2 * ndtr(-np.sqrt(x)) if freedom % 2 else np.zeros_like(x)
+    for k in range(freedom, 1, -2):
+        total = total + np.exp((k / 2 - 1) * log_h - h - math.lgamma(k / 2))
+    return total
 
 
-def chdtr(freedom: Any, x: Any) -> Any:
+def chdtr(freedom: int, x: Any) -> Any:
     """Return the CDF of χ²."""
     return 1 - chdtrc(freedom, x)
 
 
-def chdtri(freedom: float, probability: float) -> float:
+def chdtri(freedom: int, probability: float) -> float:
     """Return the value that χ² passes with this probability."""
     highest = 2 * freedom - 3 * math.log(probability)  # Laurent and Massart's bound
     return brentq(lambda x: chdtrc(freedom, x) - probability, 0, highest)
